@@ -1,7 +1,7 @@
 /* Finds the cells of a mesh that puffs reach, and how fine they should be. */
 #include "solver/state/puff_remap.h"
 
-#include "solver/puffs/remap.h"
+#include "solver/puffs/sampling/remap.h"
 
 /* A cell need not resolve a puff that has less than this share of its peak there. */
 #define FAINT 0.04

@@ -1,7 +1,7 @@
 /* Evaluates cells' linear reconstructions at points. */
 #include "solver/state/sampler.h"
 
-#include "solver/puffs/batch.h"
+#include "solver/puffs/sampling/batch.h"
 #include "solver/transport/advection/reconstruction.h"
 
 static int compare_points(const void *first, const void *second)

@@ -3,8 +3,8 @@
 
 #include "solver/base/clock.h"
 #include "solver/comm/supervisor.h"
-#include "solver/puffs/dispersion.h"
-#include "solver/puffs/transformation.h"
+#include "solver/puffs/chemistry/transformation.h"
+#include "solver/puffs/motion/dispersion.h"
 #include "solver/state/sampler.h"
 
 struct dw_puff_stepper {

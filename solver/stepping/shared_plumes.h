@@ -2,7 +2,7 @@
  * whose footprint says where it comes from, so a road network costs the puffs of a few stacks. */
 #pragma once
 
-#include "solver/puffs/dispersion.h"
+#include "solver/puffs/motion/dispersion.h"
 #include "solver/scenario/schema/settings.h"
 
 /* The parts of a scenario's sources, sorted into the groups that may share. */

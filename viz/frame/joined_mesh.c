@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "solver/puffs/remap.h"
+#include "solver/puffs/sampling/remap.h"
 #include "viz/frame/snapshot.h"
 
 int32_t *dw_joined_mesh_corners(const dw_frame *frame, dw_point_set *points,

@@ -2,7 +2,7 @@
  * longest-edge bisection (Rivara 1984). The result is conforming too. */
 #pragma once
 
-#include "solver/puffs/sampling.h"
+#include "solver/puffs/sampling/sampling.h"
 #include "viz/frame/point_set.h"
 
 typedef struct {

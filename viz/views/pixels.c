@@ -5,8 +5,8 @@
 
 #include "solver/base/simd.h"
 #include "solver/base/vec3.h"
-#include "solver/puffs/batch.h"
-#include "solver/puffs/footprint_map.h"
+#include "solver/puffs/sampling/batch.h"
+#include "solver/puffs/sampling/footprint_map.h"
 
 /* A pixel's ray is slightly off its centre. At the very centre, many rays would lie in the mesh's
  * vertical faces, and belong to the tetrahedra on both sides or on neither. */

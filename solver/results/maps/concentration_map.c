@@ -3,8 +3,8 @@
 
 #include "solver/base/limits.h"
 #include "solver/base/simd.h"
-#include "solver/puffs/batch.h"
-#include "solver/puffs/footprint_map.h"
+#include "solver/puffs/sampling/batch.h"
+#include "solver/puffs/sampling/footprint_map.h"
 #include "solver/state/sampler.h"
 
 enum { POINTS = DW_CONCENTRATION_MAP_FIELDS };

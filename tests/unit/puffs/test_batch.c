@@ -1,6 +1,6 @@
 /* Tests that points sampled in a batch have the values that they have alone. */
-#include "solver/puffs/batch.h"
-#include "solver/puffs/sampling.h"
+#include "solver/puffs/sampling/batch.h"
+#include "solver/puffs/sampling/sampling.h"
 #include "tests/unit/check.h"
 
 enum { SPECIES = 3, STRIDE = 4, SIDE = 21, POINTS = SIDE * SIDE };

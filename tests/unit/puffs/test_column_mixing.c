@@ -1,6 +1,6 @@
 /* Tests that columns which are mixed side by side solve their own equations, each as if alone. */
 #include "solver/base/memory.h"
-#include "solver/puffs/column_mixing.h"
+#include "solver/puffs/motion/column_mixing.h"
 #include "tests/unit/check.h"
 
 enum { COLUMNS = DW_PUFF_LANES };

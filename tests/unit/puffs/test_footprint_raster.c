@@ -1,5 +1,5 @@
 /* Tests that a footprint on a grid has the density that it has at each point. */
-#include "solver/puffs/footprint_raster.h"
+#include "solver/puffs/sampling/footprint_raster.h"
 #include "tests/unit/check.h"
 
 enum { COLUMNS = 37, ROWS = 29, POINTS = COLUMNS * ROWS };

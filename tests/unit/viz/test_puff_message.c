@@ -1,5 +1,5 @@
 /* Tests that puffs pass through their message unchanged, and that a damaged one does no harm. */
-#include "solver/puffs/sampling.h"
+#include "solver/puffs/sampling/sampling.h"
 #include "tests/unit/viz/pieces.h"
 #include "viz/frame/puff_message.h"
 

@@ -1,0 +1,97 @@
+/* The new puffs of a step are stages of one history, so each starts from the result of the last.
+ * The older puffs then change all at once. */
+#include "solver/puffs/chemistry/transformation.h"
+
+#include <string.h>
+
+/* What leaves beyond the domain's sides is outflow. */
+static void apply_losses(dw_puffs *puffs, dw_puff *puff, dw_puff_budget *budget)
+{
+    for (size_t i = puff->first_loss; i < puff->end_loss; i++) {
+        const double inside = dw_puffs_loss_share_inside(puffs, &puffs->losses.items[i]);
+        double *lost = puffs->lost.items + i * puffs->stride;
+        for (size_t s = 0; s < puffs->species_count; s++) {
+            const double share = lost[s];
+            if (share == 0)
+                continue;
+            lost[s] = share * puff->cohort_ppb_m3 * dw_puffs_mean_composition(puffs, puff, s);
+            budget->deposited[s] += inside * lost[s];
+            budget->outflow[s] += (1 - inside) * lost[s];
+            for (size_t row = 0; row < dw_puffs_rows(puffs); row++)
+                puff->composition[row * puffs->stride + s] *= 1 - share;
+        }
+    }
+}
+
+typedef struct {
+    dw_puffs *puffs;
+    dw_puff_budget *budget;
+    dw_ring_chemistry *rings; /* null without chemistry */
+    double step_s;            /* needed only with it */
+} transformation;
+
+/* Transforms one stage of all plumes, or all the older puffs. */
+static void transform(const transformation *work, dw_puff_indices indices)
+{
+    dw_puffs *puffs = work->puffs;
+    DW_AUTO_FREE dw_puff_indices reacting = {0};
+    double duration_s = work->step_s;
+    for (size_t i = 0; i < indices.count; i++) {
+        dw_puff *puff = puffs->list.items[indices.items[i]];
+        if (puff->stage > 0) {
+            const dw_puff *younger = puffs->list.items[indices.items[i] + 1];
+            memcpy(puff->composition, younger->composition,
+                   dw_puffs_rows(puffs) * puffs->stride * sizeof(double));
+            puff->is.chemistry_step_s = younger->is.chemistry_step_s;
+            puff->is.peak_ppb = younger->is.peak_ppb;
+            duration_s = puff->is.age_s - younger->is.age_s;
+        } else if (puff->stage == 0) {
+            duration_s = puff->is.age_s;
+        }
+        apply_losses(puffs, puff, work->budget);
+        if (work->rings && puff->is.reacting_share > 0) {
+            dw_rings_mix(puff->composition, puffs->stride, puff->growth, puff->section.dimensions);
+            DW_PUSH(&reacting, indices.items[i]);
+        }
+    }
+    if (work->rings)
+        dw_ring_chemistry_react(work->rings, reacting, duration_s);
+}
+
+/* Transforms the new puffs that have footprints, or the others. The plumes of either kind all have
+ * the same stages. */
+static void transform_stages(const transformation *work, bool with_footprints)
+{
+    const dw_puffs *puffs = work->puffs;
+    DW_AUTO_FREE dw_puff_indices stage = {0};
+    for (size_t i = 0; i < puffs->list.count; i++)
+        if (puffs->list.items[i]->stage == 0 &&
+            (puffs->list.items[i]->footprint != NULL) == with_footprints)
+            DW_PUSH(&stage, i);
+    while (stage.count > 0) {
+        transform(work, stage);
+        const size_t at = stage.items[0];
+        if (at == 0 || puffs->list.items[at - 1]->stage != puffs->list.items[at]->stage + 1)
+            break;
+        for (size_t i = 0; i < stage.count; i++)
+            stage.items[i]--;
+    }
+}
+
+dw_status dw_puffs_transform(dw_puffs *puffs, const dw_puff_chemistry *chemistry,
+                             dw_puff_budget *budget, dw_error *error)
+{
+    if (!chemistry && puffs->losses.count == 0)
+        return DW_OK;
+    const transformation work = {
+        puffs, budget, chemistry ? dw_ring_chemistry_create(puffs, chemistry, budget, error) : NULL,
+        chemistry ? chemistry->conditions.duration_s : 0};
+    DW_AUTO_FREE dw_puff_indices older = {0};
+    for (size_t i = 0; i < puffs->list.count; i++)
+        if (puffs->list.items[i]->stage < 0)
+            DW_PUSH(&older, i);
+    transform_stages(&work, true);
+    transform_stages(&work, false);
+    transform(&work, older);
+    return chemistry ? dw_ring_chemistry_finish(work.rings) : DW_OK;
+}

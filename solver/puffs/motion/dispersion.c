@@ -1,0 +1,259 @@
+/* Each old puff's step is a task, and so is each release's train. No task reads another's puffs, so
+ * the ranks can divide them. */
+#include "solver/puffs/motion/dispersion.h"
+
+#include "solver/puffs/motion/marching.h"
+#include "solver/puffs/motion/merging.h"
+#include "solver/puffs/motion/packing.h"
+#include "solver/puffs/motion/train.h"
+
+/* A puff with less than this share over the domain is dropped. */
+#define MIN_SHARE_INSIDE 1e-4
+
+/* A train's sub-steps follow one another, so a rank with few other tasks leaves lanes idle. That
+ * costs about as much as so many more trains. */
+#define IDLE_LANES 5.0
+
+void dw_puffs_drop_outside(dw_puffs *puffs, double *outflow_ppb_m3)
+{
+    for (size_t i = 0; i < puffs->list.count; i++) {
+        const dw_puff *puff = puffs->list.items[i];
+        /* A new puff may lie outside and yet belong to a group that does not. */
+        if (puff->is.group >= 0 || dw_puffs_share_inside(puffs, puff) > MIN_SHARE_INSIDE)
+            continue;
+        for (size_t s = 0; s < puffs->species_count; s++)
+            outflow_ppb_m3[s] +=
+                puff->is.emitted_ppb_m3 * dw_puffs_mean_composition(puffs, puff, s);
+        dw_puffs_remove(puffs, i);
+    }
+    dw_puffs_compact(puffs);
+}
+
+void dw_puffs_drop_empty(dw_puffs *puffs)
+{
+    bool dropped = false;
+    for (size_t i = 0; i < puffs->list.count; i++) {
+        if (puffs->list.items[i]->is.emitted_ppb_m3 > 0)
+            continue;
+        dw_puffs_remove(puffs, i);
+        dropped = true;
+    }
+    if (dropped)
+        dw_puffs_index(puffs);
+}
+
+typedef struct {
+    size_t first, end;              /* its puffs in the list */
+    const dw_puff_release *release; /* or null for an old puff */
+} task;
+
+/* The tasks are in the order of their puffs. */
+typedef struct {
+    dw_puffs *puffs;
+    const dw_puff_step *step;
+    dw_puff_stages stages[2]; /* without a footprint, and with one */
+    DW_ARRAY(task) tasks;
+    DW_ARRAY(double) substeps; /* by task */
+} plan;
+
+static int compare_releases(const void *first, const void *second)
+{
+    const dw_puff_release *a = *(const dw_puff_release *const *)first,
+                          *b = *(const dw_puff_release *const *)second;
+    return a->plume != b->plume ? (a->plume > b->plume) - (a->plume < b->plume) : (a > b) - (a < b);
+}
+
+static void plan_old_puff(plan *work, dw_puff *puff)
+{
+    dw_puffs *puffs = work->puffs;
+    puff->stage = -1;
+    puff->cohort_ppb_m3 = puff->is.emitted_ppb_m3;
+    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + 1, NULL});
+    DW_PUSH(&work->substeps, dw_puff_substep_count(puffs, puff, work->step));
+    DW_PUSH(&puffs->list, puff);
+}
+
+static void plan_train(plan *work, const dw_puff_release *release)
+{
+    dw_puffs *puffs = work->puffs;
+    dw_puff_stages *stages = &work->stages[release->footprint != NULL];
+    if (stages->count == 0)
+        *stages = dw_puff_train_plan(work->step, release->footprint);
+    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + stages->count, release});
+    DW_PUSH(&work->substeps, (double)stages->count);
+    for (size_t i = 0; i < stages->count; i++)
+        DW_PUSH(&puffs->list, NULL);
+}
+
+/* Lists the puffs anew, with nulls for each train after its plume's old puffs. */
+static void plan_tasks(plan *work)
+{
+    dw_puffs *puffs = work->puffs;
+    const size_t old_count = puffs->list.count, release_count = work->step->release_count;
+    DW_AUTO_FREE dw_puff **old = DW_NEW(dw_puff *, old_count);
+    for (size_t i = 0; i < old_count; i++)
+        old[i] = puffs->list.items[i];
+    DW_AUTO_FREE const dw_puff_release **releases = DW_NEW(const dw_puff_release *, release_count);
+    for (size_t i = 0; i < release_count; i++)
+        releases[i] = &work->step->releases[i];
+    qsort(releases, release_count, sizeof(const dw_puff_release *), compare_releases);
+
+    puffs->list.count = 0;
+    for (size_t i = 0, next = 0; i < old_count || next < release_count;) {
+        if (next == release_count || (i < old_count && old[i]->is.plume <= releases[next]->plume))
+            plan_old_puff(work, old[i++]);
+        else
+            plan_train(work, releases[next++]);
+    }
+}
+
+/* The tasks in hand, each in one lane of the vectors. */
+typedef struct {
+    int count;
+    dw_marching_puff marching[DW_PUFF_LANES];
+    size_t tasks[DW_PUFF_LANES];
+    int substeps_done[DW_PUFF_LANES];
+} lanes;
+
+static void begin_task(const plan *work, size_t index, lanes *busy)
+{
+    const task *own = &work->tasks.items[index];
+    dw_puff *puff = own->release ? dw_puff_train_start(work->puffs, own->release, work->step)
+                                 : work->puffs->list.items[own->first];
+    const int lane = busy->count++;
+    busy->marching[lane] =
+        (dw_marching_puff){puff, dw_plume_rise_at(&puff->is.rise, puff->is.age_s),
+                           work->step->duration_s / work->substeps.items[index], own->first};
+    busy->tasks[lane] = index;
+    busy->substeps_done[lane] = 0;
+}
+
+static dw_puff_stages stages_of(const plan *work, const task *train)
+{
+    return work->stages[train->release->footprint != NULL];
+}
+
+/* Sets the next sub-step of a train to reach its next stage. */
+static void aim(const plan *work, lanes *busy, int lane)
+{
+    const task *own = &work->tasks.items[busy->tasks[lane]];
+    if (!own->release)
+        return;
+    dw_marching_puff *marching = &busy->marching[lane];
+    const dw_puff_stage ages = stages_of(work, own).items[busy->substeps_done[lane]];
+    marching->duration_s = (ages.begin_s + ages.end_s) / 2 - marching->puff->is.age_s;
+    marching->index = own->end - 1 - busy->substeps_done[lane];
+}
+
+/* Follows a sub-step up. A task that is done gives its lane to the last. */
+static void follow_up(const plan *work, lanes *busy, int lane)
+{
+    const task *own = &work->tasks.items[busy->tasks[lane]];
+    dw_puff *puff = busy->marching[lane].puff;
+    if (own->release)
+        work->puffs->list.items[busy->marching[lane].index] =
+            dw_puff_train_stage(work->puffs, puff, own->release, work->step, stages_of(work, own),
+                                busy->substeps_done[lane]);
+    if (++busy->substeps_done[lane] < work->substeps.items[busy->tasks[lane]])
+        return;
+    if (own->release)
+        dw_puffs_release_puff(work->puffs, puff);
+    else
+        dw_puff_measure(work->puffs, puff);
+    const int last = --busy->count;
+    busy->marching[lane] = busy->marching[last];
+    busy->tasks[lane] = busy->tasks[last];
+    busy->substeps_done[lane] = busy->substeps_done[last];
+}
+
+/* Returns how many lanes to fill. Half of them cost less, if they finish as soon. */
+static int lanes_for(const plan *work, dw_task_range range)
+{
+    double total = 0, longest = 0;
+    for (size_t i = range.first; i < range.end; i++) {
+        total += work->substeps.items[i];
+        longest = dw_max(longest, work->substeps.items[i]);
+    }
+    return 2 * total > DW_PUFF_LANES * longest ? DW_PUFF_LANES : DW_PUFF_LANES / 2;
+}
+
+/* The trains are the longest tasks, so they begin first, and old puffs fill the other lanes. */
+static dw_status march(void *context, dw_task_range range, dw_error *error)
+{
+    (void)error;
+    const plan *work = context;
+    DW_AUTO_FREE size_t *queue = DW_NEW(size_t, range.end - range.first);
+    size_t queued = 0;
+    for (int is_train = 0; is_train <= 1; is_train++)
+        for (size_t i = range.end; i-- > range.first;)
+            if ((work->tasks.items[i].release != NULL) == is_train)
+                queue[queued++] = i;
+    const int width = lanes_for(work, range);
+    for (lanes busy = {0}; busy.count > 0 || queued > 0;) {
+        while (busy.count < width && queued > 0)
+            begin_task(work, queue[--queued], &busy);
+        for (int lane = 0; lane < busy.count; lane++)
+            aim(work, &busy, lane);
+        dw_puffs_take_substep(work->puffs, work->step, busy.marching, busy.count);
+        for (int lane = busy.count; lane-- > 0;)
+            follow_up(work, &busy, lane);
+    }
+    return DW_OK;
+}
+
+/* Returns where a task's puffs begin in the list, or after the last task the list's end. */
+static size_t first_puff(const plan *work, size_t index)
+{
+    return index < work->tasks.count ? work->tasks.items[index].first : work->puffs->list.count;
+}
+
+static size_t packed_size(void *context, dw_task_range range)
+{
+    const plan *work = context;
+    return dw_puffs_packed_size(work->puffs, first_puff(work, range.first),
+                                first_puff(work, range.end));
+}
+
+static void pack(void *context, dw_task_range range, char *bytes)
+{
+    const plan *work = context;
+    dw_puffs_pack(work->puffs, first_puff(work, range.first), first_puff(work, range.end), bytes);
+}
+
+static void unpack(void *context, dw_task_range range, const char *bytes)
+{
+    const plan *work = context;
+    for (size_t i = range.first; i < range.end; i++) {
+        const task *own = &work->tasks.items[i];
+        for (size_t at = own->first; own->release && at < own->end; at++) {
+            dw_puff *puff = work->puffs->list.items[at] = dw_puffs_create_puff(work->puffs, NULL);
+            puff->footprint = dw_footprint_retain(own->release->footprint);
+        }
+    }
+    dw_puffs_unpack(work->puffs, first_puff(work, range.first), first_puff(work, range.end), bytes);
+}
+
+void dw_puffs_disperse(dw_puffs *puffs, const dw_puff_step *step, dw_comm *comm,
+                       dw_shared_work *sharing)
+{
+    puffs->losses.count = puffs->lost.count = 0;
+    dw_puffs_merge(puffs, step);
+    plan work = {.puffs = puffs, .step = step};
+    plan_tasks(&work);
+    const double longest_train = dw_max((double)work.stages[0].count, (double)work.stages[1].count);
+    const dw_tasks tasks = {work.tasks.count,
+                            work.substeps.items,
+                            IDLE_LANES * longest_train,
+                            &work,
+                            march,
+                            packed_size,
+                            pack,
+                            unpack};
+    dw_shared_work_do(sharing, comm, &tasks, NULL);
+    dw_puffs_sort_losses(puffs);
+    dw_puffs_index(puffs);
+    free(work.stages[0].items);
+    free(work.stages[1].items);
+    free(work.tasks.items);
+    free(work.substeps.items);
+}

@@ -1,0 +1,177 @@
+/* Turns the weather and the plume's rise into a sub-step of a puff's column, and notes what the
+ * puff loses in it. */
+#include "solver/puffs/motion/marching.h"
+
+#include "solver/puffs/motion/column_step.h"
+#include "solver/puffs/motion/profile_mixing.h"
+#include "solver/puffs/motion/slope_contact.h"
+#include "solver/puffs/motion/terrain_step.h"
+
+/* A sub-step lasts at most this share of the age at the step's end. */
+#define SUBSTEP_SHARE (1.0 / 3)
+
+/* Appends a loss that lies along the path from `before` to `after`, and returns its shares. */
+static double *add_loss(dw_puffs *puffs, const dw_marching_puff *own, dw_puff_loss_kind kind,
+                        dw_puff_moments before, dw_puff_moments after)
+{
+    const dw_puff *puff = own->puff;
+    const dw_puff_gaussian end = dw_puff_moments_gaussian(after);
+    const dw_puff_gaussian start = before.m > 0 ? dw_puff_moments_gaussian(before) : end;
+    const double dx = end.x - start.x, dy = end.y - start.y,
+                 least_m2 = DW_PUFF_MIN_SIGMA_M * DW_PUFF_MIN_SIGMA_M;
+    const dw_puff_gaussian at = {puff->is.source_m.x + start.x + dx / 2,
+                                 puff->is.source_m.y + start.y + dy / 2,
+                                 (start.xx + end.xx) / 2 + DW_PUFF_STRETCH * dx * dx + least_m2,
+                                 (start.yy + end.yy) / 2 + DW_PUFF_STRETCH * dy * dy + least_m2,
+                                 (start.xy + end.xy) / 2 + DW_PUFF_STRETCH * dx * dy};
+    return dw_puffs_add_loss(puffs, (dw_puff_loss){kind, at, puff->footprint, own->index});
+}
+
+/* Brings the stage of the rise to the sub-step's end. */
+static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
+                                const dw_puff_step *step)
+{
+    const dw_puff *puff = own->puff;
+    const double duration_s = own->duration_s;
+    const dw_plume_rise *rise = &puff->is.rise;
+    const double age_s = puff->is.age_s, middle_s = age_s + duration_s / 2;
+    const dw_plume_rise_stage from = own->rise,
+                              to = from.is_over ? from : dw_plume_rise_at(rise, age_s + duration_s);
+    own->rise = to;
+    const double ky_m2_s = dw_atmosphere_ky_m2_s(
+        step->weather->atmosphere, dw_puff_centre_m(puff, puffs->grid), middle_s, rise->start_m);
+    return (dw_puff_motion){
+        .duration_s = duration_s,
+        .source_m = puff->is.source_m,
+        .variance_m2 = 2 * ky_m2_s * duration_s + (to.horizontal_m2 - from.horizontal_m2),
+        .mixing = (from.mixing + to.mixing) / 2,
+        .rise_m = to.rise_m - from.rise_m,
+        .rise_variance_m2 = to.vertical_m2 - from.vertical_m2,
+        .ceiling_m = rise->ceiling_m,
+    };
+}
+
+static void deposit_on_slopes(dw_puffs *puffs, const dw_marching_puff *own, const double *dry_m_s)
+{
+    const double least_per_m = 1e-9;
+    const dw_puff_contact contact = dw_puff_slope_contact(puffs, own->puff);
+    for (size_t i = 0; i < DW_COUNT(contact.patches); i++) {
+        const dw_puff_moments patch = contact.patches[i];
+        if (patch.m < least_per_m)
+            continue;
+        double *shares = add_loss(puffs, own, DW_PUFF_DRY, patch, patch);
+        for (size_t s = 0; s < puffs->species_count; s++)
+            shares[s] = -expm1(-dry_m_s[s] * patch.m * own->duration_s);
+    }
+}
+
+/* A puff as its sub-step began. Each part is there only if some loss needs it. */
+typedef struct {
+    dw_puff_moments all, ground;
+    dw_vec3 centre_m;
+    dw_puff_row shares;
+} beginning;
+
+static dw_puff_moments at_ground(const dw_puffs *puffs, const dw_puff *puff)
+{
+    const double lowest_m = DW_PUFF_DEPOSITION_HEIGHT_M;
+    return dw_puff_column_slice(&puff->column, puffs->grid, lowest_m / 2, lowest_m, NULL);
+}
+
+static void begin_substep(const dw_puffs *puffs, const dw_puff_step *step,
+                          const dw_marching_puff *own, const dw_puff_motion *motion,
+                          beginning *before, dw_puff_mixing *mixing)
+{
+    dw_puff *puff = own->puff;
+    dw_puff_column *column = &puff->column;
+    if (step->washout || step->weather->mixing_varies) {
+        const dw_puff_moments all = before->all = dw_puff_column_total(column);
+        before->centre_m = dw_add(puff->is.source_m, (dw_vec3){all.x / all.m, all.y / all.m, 0});
+        dw_puff_weather_move_to(step->weather, before->centre_m);
+    }
+    if (step->dry_m_s)
+        before->ground = at_ground(puffs, puff);
+    if (step->weather->has_terrain)
+        dw_puff_follow_terrain(puff, step->weather, own->duration_s);
+    dw_puff_column_prepare_step(column, step->weather, motion, mixing);
+    const double bottom_m =
+        dw_puff_grid_unit_m(puffs->grid, column->level) * column->first * column->first;
+    if (step->dry_m_s && bottom_m < DW_PUFF_DEPOSITION_HEIGHT_M)
+        dw_puff_column_add_profiles(column);
+    if (column->profiles)
+        memcpy(before->shares, column->m, sizeof before->shares);
+}
+
+static void deposit(dw_puffs *puffs, const dw_puff_step *step, const dw_marching_puff *own,
+                    dw_puff_moments ground_before)
+{
+    const dw_puff_moments ground = at_ground(puffs, own->puff);
+    if (ground.m > 0 && own->puff->column.profiles)
+        memcpy(add_loss(puffs, own, DW_PUFF_DRY, ground_before, ground), step->dry_shares,
+               puffs->stride * sizeof(double));
+    if (dw_puffs_lies_level(puffs, own->puff))
+        deposit_on_slopes(puffs, own, step->dry_m_s);
+}
+
+static void end_substep(dw_puffs *puffs, const dw_puff_step *step, const dw_marching_puff *own,
+                        const beginning *before, const dw_puff_mixing *mixed)
+{
+    const dw_puff_column *column = &own->puff->column;
+    own->puff->is.age_s += own->duration_s;
+    if (column->profiles)
+        dw_puff_profiles_mix(mixed, before->shares, puffs->grid, step->dry_m_s, step->dry_shares);
+    if (step->dry_m_s)
+        deposit(puffs, step, own, before->ground);
+    if (step->washout) {
+        const double extra_mm_s = dw_washout_extra_mm_s(step->washout, before->centre_m);
+        double *shares =
+            add_loss(puffs, own, DW_PUFF_WET, before->all, dw_puff_column_total(column));
+        for (size_t s = 0; s < puffs->species_count; s++)
+            shares[s] = -expm1(-dw_washout_per_s(step->washout, s, extra_mm_s) * own->duration_s);
+    }
+    if (mixed->carried_out > 0) {
+        double *shares = add_loss(puffs, own, DW_PUFF_CARRIED_OUT, (dw_puff_moments){0},
+                                  dw_puff_column_total(column));
+        for (size_t s = 0; s < puffs->species_count; s++)
+            shares[s] = mixed->carried_out;
+    }
+}
+
+void dw_puffs_take_substep(dw_puffs *puffs, const dw_puff_step *step, dw_marching_puff *marching,
+                           int count)
+{
+    beginning before[DW_PUFF_LANES];
+    dw_puff_mixing columns[DW_PUFF_LANES];
+    dw_puff_motion motions[DW_PUFF_LANES];
+    for (int i = 0; i < count; i++)
+        motions[i] = motion_of(puffs, &marching[i], step);
+    for (int i = 0; i < count; i++)
+        begin_substep(puffs, step, &marching[i], &motions[i], &before[i], &columns[i]);
+    dw_puff_columns_mix(columns, count);
+    for (int i = 0; i < count; i++)
+        end_substep(puffs, step, &marching[i], &before[i], &columns[i]);
+}
+
+void dw_puff_measure(const dw_puffs *puffs, dw_puff *puff)
+{
+    const dw_puff_gaussian before = puff->outline.layer;
+    const double before_per_m = puff->outline.mean_per_m;
+    puff->outline = dw_puff_column_outline(&puff->column, puffs->grid);
+    if (puffs->rings == 1)
+        return;
+    const double wider =
+        dw_puff_least_variance(puff->outline.layer) / dw_puff_least_variance(before);
+    puff->growth = dw_max(log(wider * pow(before_per_m / puff->outline.mean_per_m, 2)), 0);
+}
+
+int dw_puff_substep_count(const dw_puffs *puffs, const dw_puff *puff, const dw_puff_step *step)
+{
+    const double end_s = puff->is.age_s + step->duration_s;
+    double parts = step->duration_s * step->fineness / (SUBSTEP_SHARE * end_s);
+    if (step->weather->has_terrain)
+        parts = dw_max(parts,
+                       step->fineness * dw_puff_terrain_strides(step->weather, &puff->outline,
+                                                                dw_puff_centre_m(puff, puffs->grid),
+                                                                step->duration_s));
+    return (int)ceil(parts);
+}
