@@ -44,10 +44,9 @@ json_t *dw_assumptions_of(const json_t *document, bool has_background)
     assume(
         list, has_sources && !has_puffs,
         "The sources emit straight into the mesh, whose cells therefore set the values near them.");
-    assume(
-        list, true,
-        "Concentrations are ensemble means. A real plume fluctuates about them, the more so over "
-        "short periods.");
+    assume(list, true,
+           "Concentrations are ensemble means. A real plume fluctuates about them, so its highest "
+           "means over a few minutes can be well above the model's.");
     assume(list, true,
            "Gases are passive, with no slumping of a dense cloud, and buildings have no wakes.");
     assume(list,

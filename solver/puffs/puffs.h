@@ -4,7 +4,6 @@
 
 #include "solver/base/memory.h"
 #include "solver/emissions/impacts.h"
-#include "solver/io/serializer.h"
 #include "solver/mesh/coarse/base_mesh.h"
 #include "solver/puffs/puff.h"
 
@@ -154,10 +153,3 @@ double dw_puffs_loss_share_inside(const dw_puffs *puffs, const dw_puff_loss *los
 
 /* Adds each species' excess, in ppb m3, to `inside` the domain and `outside` it. */
 void dw_puffs_inventory(const dw_puffs *puffs, double *inside, double *outside);
-
-/* Calls `visit` for each block of bytes that defines the puffs. */
-void dw_puffs_visit_bytes(const dw_puffs *puffs,
-                          void visit(void *context, const void *bytes, size_t size), void *context);
-
-/* Writes the puffs, or reads them into an empty set. */
-void dw_puffs_serialize(dw_puffs *puffs, dw_serializer *serializer);

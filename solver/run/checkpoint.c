@@ -14,6 +14,7 @@
 #include "solver/base/clock.h"
 #include "solver/base/file.h"
 #include "solver/base/limits.h"
+#include "solver/puffs/serialization.h"
 #include "solver/run/cell_files.h"
 #include "solver/run/run_private.h"
 #include "solver/run/version.h"

@@ -6,6 +6,7 @@
 
 #include "solver/mesh/forest/mesh_build.h"
 #include "solver/mesh/forest/refine.h"
+#include "solver/puffs/serialization.h"
 
 dw_state dw_state_create(size_t species_count)
 {

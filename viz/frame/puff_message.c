@@ -1,6 +1,7 @@
 /* The message is a header, and then the puffs as a checkpoint holds them. */
 #include "viz/frame/puff_message.h"
 
+#include "solver/puffs/serialization.h"
 #include "solver/run/version.h"
 
 typedef struct {
