@@ -19,31 +19,44 @@ static double least_floor_ppb(const dw_state *state, const dw_indicator_request 
     return floor_ppb;
 }
 
-/* The species that are judged together, in the lanes of one vector. */
+/* Watched species that are judged together, in the lanes of one vector. Spare lanes repeat the
+ * last. */
 typedef struct {
-    const dw_mesh *mesh;
-    const double *ppb;
-    size_t stride;
-    double base_ppb[DW_MAX_WIDTH];  /* over which the excess is taken */
-    double floor_ppb[DW_MAX_WIDTH]; /* infinite for a species that is not watched */
+    const dw_state *state;
+    size_t width, species[DW_MAX_WIDTH];
+    double base_ppb[DW_MAX_WIDTH]; /* over which the excess is taken */
+    double floor_ppb[DW_MAX_WIDTH];
+    double *excess_ppb; /* [cell * width + lane] */
 } species_group;
 
-DW_KERNEL double excess_over(double base_ppb, double ppb)
+DW_KERNEL void find_excess(int width, species_group group)
 {
-    return dw_max(ppb, base_ppb) - base_ppb;
+    const dw_state *state = group.state;
+    double *restrict excess_ppb = group.excess_ppb;
+    for (size_t cell = 0, count = state->mesh->cell_count; cell < count; cell++) {
+        const double *ppb = state->ppb + cell * state->stride;
+        for (int lane = 0; lane < width; lane++)
+            excess_ppb[cell * width + lane] =
+                dw_max(ppb[group.species[lane]], group.base_ppb[lane]) - group.base_ppb[lane];
+    }
 }
 
-/* Fills in table[row * DW_COLUMN_SUMS_GROUP + lane], and likewise the squares. */
-DW_KERNEL void tabulate_excess(int width, const species_group *group, size_t first, size_t rows,
-                               double *restrict table, double *restrict squares)
+/* Adds the integrals of the excess over the owned cells to `sums`, and after them its square's. */
+DW_KERNEL void integrate_excess(int width, const species_group *group, dw_exact_sum *sums)
 {
-    for (size_t row = 0; row < rows; row++) {
-        const double *ppb = group->ppb + (first + row) * group->stride;
-        DW_EACH_LANE (lane, width) {
-            const double excess_ppb = excess_over(group->base_ppb[lane], ppb[lane]);
-            table[row * DW_COLUMN_SUMS_GROUP + lane] = excess_ppb;
-            squares[row * DW_COLUMN_SUMS_GROUP + lane] = excess_ppb * excess_ppb;
-        }
+    enum { ROWS = 256 };
+    const dw_mesh *mesh = group->state->mesh;
+    const size_t columns = 2 * (size_t)width, stride = dw_column_sums_stride(columns);
+    _Alignas(64) double table[ROWS * 2 * DW_MAX_WIDTH] = {0};
+    for (size_t first = 0, owned = mesh->owned_count; first < owned; first += ROWS) {
+        const size_t rows = owned - first < ROWS ? owned - first : ROWS;
+        const double *excess_ppb = group->excess_ppb + first * width;
+        for (size_t row = 0; row < rows; row++, excess_ppb += width)
+            DW_EACH_LANE (lane, width) {
+                table[row * stride + lane] = excess_ppb[lane];
+                table[row * stride + width + lane] = excess_ppb[lane] * excess_ppb[lane];
+            }
+        dw_column_sums_add(table, mesh->volumes_m3 + first, rows, columns, sums);
     }
 }
 
@@ -51,81 +64,90 @@ DW_KERNEL void tabulate_excess(int width, const species_group *group, size_t fir
  * mean excess over the background, weighted by that excess. Lest the traces of a plume that has
  * gone keep their cells, they also follow what all the emissions so far would give if they filled
  * the domain. */
-DW_VECTOR_PATHS static void raise_floors(species_group *group, const dw_exact_sum *emitted_ppb_m3,
-                                         size_t count)
+DW_KERNEL void raise_floors(int width, species_group *group, const dw_exact_sum *emitted_ppb_m3)
 {
-    enum { ROWS = 256, EXCESS = 0, SQUARED = DW_MAX_WIDTH, EMITTED = 2 * DW_MAX_WIDTH };
     const double of_plumes = 0.2, of_emissions = 0.01;
-    const dw_mesh *mesh = group->mesh;
+    const dw_mesh *mesh = group->state->mesh;
+    const int squared = width, emitted = 2 * width;
     dw_exact_sum sums[3 * DW_MAX_WIDTH] = {0};
-    memcpy(sums + EMITTED, emitted_ppb_m3, count * sizeof *sums);
-    double table[ROWS * DW_COLUMN_SUMS_GROUP] = {0}, squares[ROWS * DW_COLUMN_SUMS_GROUP] = {0};
-    for (size_t first = 0, owned = mesh->owned_count; first < owned; first += ROWS) {
-        const size_t rows = owned - first < ROWS ? owned - first : ROWS;
-        DW_WITH_WIDTH(group->stride, tabulate_excess, group, first, rows, table, squares);
-        dw_column_sums_add(table, mesh->volumes_m3 + first, rows, count, sums + EXCESS);
-        dw_column_sums_add(squares, mesh->volumes_m3 + first, rows, count, sums + SQUARED);
-    }
+    integrate_excess(width, group, sums);
+    for (int lane = 0; lane < width; lane++)
+        sums[emitted + lane] = emitted_ppb_m3[group->species[lane]];
     double totals[DW_COUNT(sums)];
-    dw_exact_sum_totals(mesh->comm, sums, DW_COUNT(sums), totals);
+    dw_exact_sum_totals(mesh->comm, sums, 3 * (size_t)width, totals);
     const dw_vec3 size_m = dw_subtract(mesh->forest->base->max_m, mesh->forest->base->min_m);
-    for (size_t i = 0; i < count; i++) {
-        const double mean_ppb =
-            totals[EXCESS + i] > 0 ? totals[SQUARED + i] / totals[EXCESS + i] : 0;
-        const double filled_ppb = totals[EMITTED + i] / (size_m.x * size_m.y * size_m.z);
-        group->floor_ppb[i] =
-            dw_max(dw_max(of_plumes * mean_ppb, of_emissions * filled_ppb), group->floor_ppb[i]);
+    for (int lane = 0; lane < width; lane++) {
+        const double mean_ppb = totals[lane] > 0 ? totals[squared + lane] / totals[lane] : 0;
+        const double filled_ppb = totals[emitted + lane] / (size_m.x * size_m.y * size_m.z);
+        group->floor_ppb[lane] =
+            dw_max(dw_max(of_plumes * mean_ppb, of_emissions * filled_ppb), group->floor_ppb[lane]);
     }
 }
 
-DW_KERNEL void raise_in_lanes(int width, species_group group, double *restrict indicators)
+DW_KERNEL void raise_indicators(int width, species_group group, double *restrict indicators)
 {
-    const dw_mesh *mesh = group.mesh;
-    for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++) {
-        const double *own_ppb = group.ppb + cell * group.stride;
-        double jumps[DW_MAX_WIDTH] = {0};
-        for (int32_t i = mesh->first_cell_face[cell]; i < mesh->first_cell_face[cell + 1]; i++) {
-            const double *other_ppb = group.ppb + mesh->cell_faces[i].neighbour * group.stride;
-            DW_EACH_LANE (lane, width) {
-                const double own = excess_over(group.base_ppb[lane], own_ppb[lane]);
-                const double other = excess_over(group.base_ppb[lane], other_ppb[lane]);
-                /* dw_max ignores the NaN of 0/0. */
-                jumps[lane] = dw_max(
-                    fabs(own - other) / (dw_max(own, other) + group.floor_ppb[lane]), jumps[lane]);
-            }
+    enum { FACES = 256 };
+    const dw_mesh *mesh = group.state->mesh;
+    for (size_t first = 0, end = mesh->first_boundary_face; first < end; first += FACES) {
+        const size_t count = end - first < FACES ? end - first : FACES;
+        const dw_face *faces = mesh->faces + first;
+        _Alignas(64) double jumps[FACES * DW_MAX_WIDTH], largest[FACES];
+        for (size_t i = 0; i < count; i++) {
+            const double *left = group.excess_ppb + (size_t)faces[i].left * width;
+            const double *right = group.excess_ppb + (size_t)faces[i].right * width;
+            DW_EACH_LANE (lane, width)
+                jumps[i * width + lane] = fabs(left[lane] - right[lane]) /
+                                          (dw_max(left[lane], right[lane]) + group.floor_ppb[lane]);
         }
-        double largest = indicators[cell];
-        for (int lane = 0; lane < width; lane++)
-            largest = dw_max(largest, jumps[lane]);
-        indicators[cell] = largest;
+#pragma omp simd
+        for (size_t i = 0; i < count; i++) {
+            largest[i] = 0;
+            for (int lane = 0; lane < width; lane++) /* dw_max ignores the NaN of 0/0. */
+                largest[i] = dw_max(jumps[i * width + lane], largest[i]);
+        }
+        for (size_t i = 0; i < count; i++) {
+            indicators[faces[i].left] = dw_max(indicators[faces[i].left], largest[i]);
+            indicators[faces[i].right] = dw_max(indicators[faces[i].right], largest[i]);
+        }
     }
 }
 
-DW_VECTOR_PATHS static void raise_indicators(const species_group *group, double *indicators)
+DW_KERNEL void judge_in_lanes(int width, species_group *group, const dw_indicator_request *request,
+                              double *indicators)
 {
-    DW_WITH_WIDTH(group->stride, raise_in_lanes, *group, indicators);
+    find_excess(width, *group);
+    if (request->floor_ppb <= 0)
+        raise_floors(width, group, request->emitted_ppb_m3);
+    raise_indicators(width, *group, indicators);
+}
+
+/* Raises the indicators to the jumps of up to DW_MAX_WIDTH species. */
+DW_VECTOR_PATHS static void judge(const dw_state *state, const dw_indicator_request *request,
+                                  const size_t *species, size_t count, double *indicators)
+{
+    const double floor_ppb = request->floor_ppb;
+    species_group group = {state, .width = dw_transport_stride(count)};
+    for (size_t lane = 0; lane < group.width; lane++) {
+        const size_t own = group.species[lane] = species[lane < count ? lane : count - 1];
+        group.base_ppb[lane] = floor_ppb > 0 ? 0 : state->background_ppb[own];
+        group.floor_ppb[lane] = floor_ppb > 0 ? floor_ppb : least_floor_ppb(state, request, own);
+    }
+    group.excess_ppb = dw_reallocate(NULL, state->mesh->cell_count, group.width * sizeof(double));
+    DW_WITH_WIDTH(group.width, judge_in_lanes, &group, request, indicators);
+    free(group.excess_ppb);
 }
 
 double *dw_indicators_find(const dw_state *state, const dw_indicator_request *request)
 {
-    const double floor_ppb = request->floor_ppb;
-    double *indicators = DW_NEW(double, state->mesh->owned_count);
-    for (size_t first = 0; first < state->species_count; first += DW_MAX_WIDTH) {
-        species_group group = {state->mesh, state->ppb + first, .stride = state->stride};
-        size_t count = 0; /* up to the last that is watched */
-        for (size_t lane = 0, species = first; lane < DW_MAX_WIDTH; lane++, species++) {
-            group.floor_ppb[lane] = INFINITY;
-            if (species >= state->species_count || !request->species[species].watched)
-                continue;
-            count = lane + 1;
-            group.base_ppb[lane] = floor_ppb > 0 ? 0 : state->background_ppb[species];
-            group.floor_ppb[lane] =
-                floor_ppb > 0 ? floor_ppb : least_floor_ppb(state, request, species);
+    double *indicators = DW_NEW(double, state->mesh->cell_count);
+    size_t watched[DW_MAX_WIDTH], count = 0;
+    for (size_t species = 0; species < state->species_count; species++) {
+        if (request->species[species].watched)
+            watched[count++] = species;
+        if (count == DW_MAX_WIDTH || (count > 0 && species + 1 == state->species_count)) {
+            judge(state, request, watched, count, indicators);
+            count = 0;
         }
-        if (count > 0 && floor_ppb <= 0)
-            raise_floors(&group, request->emitted_ppb_m3 + first, count);
-        if (count > 0)
-            raise_indicators(&group, indicators);
     }
     return indicators;
 }

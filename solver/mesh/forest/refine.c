@@ -51,41 +51,71 @@ static void balance_around_nodes(balancer *work)
     }
 }
 
-/* Siblings all touch, so a rank that owns one of them sees the whole family. */
-static bool family_coarsens(const dw_mesh *mesh, const int8_t *targets, int32_t position)
+static bool coarsens(const balancer *work, dw_cell_index cell)
 {
+    return work->targets[cell] < dw_leaf_level(work->mesh->leaves[cell]);
+}
+
+/* Returns whether eight siblings that all coarsen begin at a place in forest order. Siblings all
+ * touch, so a rank that owns one of them sees the whole family. */
+static bool family_coarsens(const balancer *work, int32_t position)
+{
+    const dw_mesh *mesh = work->mesh;
     if (position + DW_CHILDREN > mesh->cell_count)
         return false;
     const int32_t *family = mesh->in_forest_order + position;
-    const int level = dw_leaf_level(mesh->leaves[family[0]]);
-    const dw_leaf parent = dw_leaf_ancestor(mesh->leaves[family[0]], level - 1);
+    const dw_leaf first = mesh->leaves[family[0]];
+    const dw_leaf parent = dw_leaf_ancestor(first, dw_leaf_level(first) - 1);
     for (int child = 0; child < DW_CHILDREN; child++)
         if (mesh->leaves[family[child]] != dw_leaf_child(parent, child) ||
-            targets[family[child]] >= level)
+            !coarsens(work, family[child]))
             return false;
     return true;
 }
 
-/* `positions` lists the cells that coarsen, by their place in forest order. It drops those that
- * no longer do. */
-static void cancel_partial_coarsening(balancer *work, position_list *positions)
+/* Lists the families that coarsen as a whole, by their places in forest order, and keeps all other
+ * owned cells from coarsening. It unsettles the corners of the cells that are then to change. */
+static position_list find_changes(balancer *work)
+{
+    const dw_mesh *mesh = work->mesh;
+    position_list families = {0};
+    for (int32_t position = 0, family_end = 0; position < mesh->cell_count; position++) {
+        const dw_cell_index cell = mesh->in_forest_order[position];
+        const int level = dw_leaf_level(mesh->leaves[cell]);
+        if (work->targets[cell] == level)
+            continue;
+        if (position >= family_end && coarsens(work, cell) && family_coarsens(work, position)) {
+            DW_PUSH(&families, position);
+            family_end = position + DW_CHILDREN;
+        }
+        if (position < family_end || !coarsens(work, cell)) {
+            unsettle_corners(work, cell);
+        } else if (cell < mesh->owned_count) {
+            work->targets[cell] = (int8_t)level;
+            work->raised = true;
+        }
+    }
+    return families;
+}
+
+/* Drops the families of which some cell no longer coarsens, and keeps their other cells too. */
+static void cancel_partial_coarsening(balancer *work, position_list *families)
 {
     const dw_mesh *mesh = work->mesh;
     size_t kept = 0;
-    for (size_t i = 0, family_end = 0; i < positions->count; i++) {
-        const int32_t position = positions->items[i];
-        const dw_cell_index cell = mesh->in_forest_order[position];
-        const int level = dw_leaf_level(mesh->leaves[cell]);
-        if (work->targets[cell] >= level)
-            continue;
-        if (i >= family_end && family_coarsens(mesh, work->targets, position))
-            family_end = i + DW_CHILDREN;
-        if (i < family_end || cell >= mesh->owned_count)
-            positions->items[kept++] = position;
-        else
-            raise_target(work, cell, level);
+    for (size_t i = 0; i < families->count; i++) {
+        const dw_cell_index *family = mesh->in_forest_order + families->items[i];
+        const int level = dw_leaf_level(mesh->leaves[family[0]]);
+        bool is_whole = true;
+        for (int child = 0; child < DW_CHILDREN; child++)
+            is_whole &= work->targets[family[child]] < level;
+        if (is_whole)
+            families->items[kept++] = families->items[i];
+        for (int child = 0; !is_whole && child < DW_CHILDREN; child++)
+            if (family[child] < mesh->owned_count && work->targets[family[child]] < level)
+                raise_target(work, family[child], level);
     }
-    positions->count = kept;
+    families->count = kept;
 }
 
 /* Returns how many new leaves an owned cell accounts for. */
@@ -100,17 +130,9 @@ dw_refine_forecast dw_refine_balance_2to1(const dw_mesh *mesh, int8_t *targets)
     for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++)
         assert(targets[cell] >= 0 && abs(targets[cell] - dw_leaf_level(mesh->leaves[cell])) <= 1);
     DW_AUTO_FREE bool *unsettled = DW_NEW(bool, mesh->node_count);
-    DW_AUTO_FREE position_list coarsening = {0};
     balancer work = {mesh, targets, unsettled, false};
     dw_halo_update(mesh->halo, (dw_array_ref){targets, sizeof *targets});
-    for (int32_t position = 0; position < mesh->cell_count; position++) {
-        const dw_cell_index cell = mesh->in_forest_order[position];
-        const int change = targets[cell] - dw_leaf_level(mesh->leaves[cell]);
-        if (change != 0)
-            unsettle_corners(&work, cell);
-        if (change < 0)
-            DW_PUSH(&coarsening, position);
-    }
+    DW_AUTO_FREE position_list coarsening = find_changes(&work);
     for (;; work.raised = false) {
         cancel_partial_coarsening(&work, &coarsening);
         balance_around_nodes(&work);
