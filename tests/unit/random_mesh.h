@@ -14,6 +14,14 @@ static inline dw_base_mesh *flat_box(void)
     return dw_base_mesh_box(BOX_MIN_M, BOX_MAX_M, (int[]){3, 2, 2});
 }
 
+static inline void shuffle_corners(dw_base_mesh *base)
+{
+    for (int32_t element = 0; element < base->element_count; element++)
+        for (int corner = 1; corner < DW_CORNERS; corner++)
+            DW_SWAP(base->elements[element][corner],
+                    base->elements[element][(int)(chance(corner, element) * (corner + 1))]);
+}
+
 /* Cuts chunks at random leaves, even within families, and gives them to random ranks. */
 static inline dw_forest *partition_randomly(dw_forest *forest, uint64_t seed)
 {

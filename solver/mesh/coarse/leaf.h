@@ -58,16 +58,23 @@ static inline dw_leaf dw_leaf_last(dw_leaf leaf)
 enum { DW_CORNERS = 4, DW_EDGES = 6, DW_POINTS = DW_CORNERS + DW_EDGES };
 
 /* The two corners that each point lies midway between; a corner lies between itself and itself. */
-extern const uint8_t dw_leaf_point_ends[DW_POINTS][2];
+static const uint8_t dw_leaf_point_ends[DW_POINTS][2] = {{0, 0}, {1, 1}, {2, 2}, {3, 3}, {0, 1},
+                                                         {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}};
 
 /* The reverse: the point midway between two corners. */
-extern const uint8_t dw_leaf_point_between[DW_CORNERS][DW_CORNERS];
+static const uint8_t dw_leaf_point_between[DW_CORNERS][DW_CORNERS] = {
+    {0, 4, 5, 6}, {4, 1, 7, 8}, {5, 7, 2, 9}, {6, 8, 9, 3}};
 
 /* Anticlockwise from outside, if the tetrahedron's corners give a positive volume. */
-extern const uint8_t dw_leaf_side_corners[DW_CORNERS][3];
+static const uint8_t dw_leaf_side_corners[DW_CORNERS][3] = {
+    {1, 2, 3}, {0, 3, 2}, {0, 1, 3}, {0, 2, 1}};
 
-/* Each child's corners among its parent's points. */
-extern const uint8_t dw_leaf_child_points[DW_CHILDREN][DW_CORNERS];
+/* Each child's corners among its parent's points, in the order of Bey (1995), which keeps all
+ * descendants to three shapes. The children are listed from corner 0 to corner 3, so that
+ * neighbours in forest order are neighbours in space. */
+static const uint8_t dw_leaf_child_points[DW_CHILDREN][DW_CORNERS] = {
+    {0, 4, 5, 6}, {4, 5, 6, 8}, {4, 5, 7, 8}, {4, 1, 7, 8},
+    {5, 7, 2, 9}, {5, 7, 8, 9}, {5, 6, 8, 9}, {6, 8, 9, 3}};
 
 /* Barycentric coordinates: weights of the corners that sum to 1. Outside, some are negative. */
 typedef struct {

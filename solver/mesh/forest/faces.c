@@ -11,6 +11,10 @@ enum { QUARTERS = 4 };
 /* A face this near the domain's bottom, as a share of its height, lies on it but for round-off. */
 static const double GROUND_TOLERANCE = 1e-9;
 
+/* A base element this near to its place in Kuhn's triangulation, as a share of its size, is there.
+ */
+static const double KUHN_TOLERANCE = 4e-11;
+
 /* The following tables are derived from dw_leaf_child_points. */
 typedef struct {
     uint8_t child, side;
@@ -22,7 +26,7 @@ static const uint8_t CORNER_CHILDREN[DW_CORNERS] = {0, 3, 4, 7};
 /* The middle quarter of each side. */
 static const child_side MIDDLE_QUARTERS[DW_CORNERS] = {{5, 0}, {6, 2}, {1, 1}, {2, 3}};
 
-/* The sides that siblings share. */
+/* The sides that siblings share, the earlier in forest order first. */
 static const child_side INNER_SIDES[][2] = {{{0, 0}, {1, 3}}, {{1, 2}, {2, 2}}, {{2, 1}, {3, 1}},
                                             {{2, 0}, {5, 3}}, {{4, 2}, {5, 2}}, {{1, 0}, {6, 3}},
                                             {{5, 1}, {6, 1}}, {{6, 0}, {7, 3}}};
@@ -44,6 +48,7 @@ typedef struct {
     dw_mesh *mesh;
     const dw_family *families;
     DW_ARRAY(shared_face) shared;
+    bool is_irregular; /* of the side between base elements that is in hand */
 
     /* Side k of a cell has the slot 4 * cell + k, which stays zero on the boundary. The quarters of
      * the n-th quartered side have four slots after all those, and its own has only `face` = n. */
@@ -59,6 +64,11 @@ static int32_t slot_of(side own)
 static int32_t first_quarter_slot(const builder *build, dw_cell_face quartered)
 {
     return DW_CORNERS * build->mesh->cell_count + QUARTERS * (quartered.face - 1);
+}
+
+static void note_across(dw_mesh *mesh, side own, dw_across across)
+{
+    mesh->neighbourhoods[own.of] |= across << 2 * own.number;
 }
 
 static dw_face face_on(side left, dw_cell_index right)
@@ -98,6 +108,8 @@ DW_KERNEL void add_face(builder *build, side left, side right, int32_t right_slo
     } else {
         defer_shared_face(build, left, right.of, right_slot);
     }
+    if (build->is_irregular)
+        mesh->neighbourhoods[left.of] = mesh->neighbourhoods[right.of] = DW_IRREGULAR;
 }
 
 static side part_of(const dw_family *family, child_side part)
@@ -108,7 +120,7 @@ static side part_of(const dw_family *family, child_side part)
 /* Returns the quarter of a split tetrahedron's side that has `node` as a corner. */
 static side quarter_at(const dw_family *family, int number, dw_node_index node)
 {
-    const dw_node_index *at = family->points;
+    const dw_node_index *at = family->corners;
     const int corner = (at[1] == node) | 2 * (at[2] == node) | 3 * (at[3] == node);
     return (side){family->children[CORNER_CHILDREN[corner]], number};
 }
@@ -119,29 +131,31 @@ static void join_quarters(builder *build, side coarse, side split)
     const dw_family *family = &build->families[~split.of];
     build->slots[slot_of(coarse)].face = ++build->quartered_count;
     const int32_t first_slot = first_quarter_slot(build, build->slots[slot_of(coarse)]);
+    note_across(build->mesh, coarse, DW_ACROSS_FINER);
+    DW_UNROLLED
     for (int quarter = 0; quarter < QUARTERS; quarter++) {
         const int corner = quarter < 3 ? dw_leaf_side_corners[coarse.number][quarter] : DW_CENTRED;
         const side fine =
             corner == DW_CENTRED
                 ? part_of(family, MIDDLE_QUARTERS[split.number])
                 : quarter_at(family, split.number, build->mesh->corners[coarse.of][corner]);
-        if (fine.of >= 0)
-            add_face(build, fine, coarse, first_slot + quarter, corner);
+        if (fine.of < 0)
+            continue;
+        add_face(build, fine, coarse, first_slot + quarter, corner);
+        note_across(build->mesh, fine, DW_ACROSS_COARSER);
     }
 }
 
 static void join_unless_absent(builder *build, side a, side b);
 
-/* Adds the faces between two tetrahedra of one level, whose sides coincide. */
+/* Adds the faces between two tetrahedra of one level, whose sides coincide. `a` is the earlier
+ * in forest order. */
 DW_KERNEL void join(builder *build, side a, side b)
 {
-    if (a.of < 0 || b.of < 0) {
+    if (a.of < 0 || b.of < 0)
         join_unless_absent(build, a, b);
-        return;
-    }
-    if (build->mesh->leaves[a.of] > build->mesh->leaves[b.of])
-        DW_SWAP(a, b);
-    add_face(build, a, b, slot_of(b), DW_CENTRED);
+    else
+        add_face(build, a, b, slot_of(b), DW_CENTRED);
 }
 
 /* At least one of the two is not a cell. */
@@ -158,7 +172,7 @@ static void join_unless_absent(builder *build, side a, side b)
     for (int i = 0; i < 3; i++) {
         const int corner = dw_leaf_side_corners[a.number][i];
         join(build, (side){first->children[CORNER_CHILDREN[corner]], a.number},
-             quarter_at(second, b.number, first->points[corner]));
+             quarter_at(second, b.number, first->corners[corner]));
     }
     join(build, part_of(first, MIDDLE_QUARTERS[a.number]),
          part_of(second, MIDDLE_QUARTERS[b.number]));
@@ -178,18 +192,38 @@ static void join_descendants(builder *build, dw_subtree subtree)
         join(build, part_of(family, INNER_SIDES[i][0]), part_of(family, INNER_SIDES[i][1]));
 }
 
+/* In Kuhn's triangulation, the neighbour across side k has x[k - 1] + x[k + 1] - x[k] in place of
+ * corner x[k]. If x[k + 2] lies opposite that among its corners too, their descendants also meet
+ * so. */
+static bool meet_as_kuhns(const dw_mesh *mesh, const dw_root *a, int k, const dw_root *b, int m)
+{
+    const dw_vec3 *at = mesh->nodes.points_m.items;
+    const dw_vec3 own = at[a->corners[k]], beyond = at[b->corners[m]];
+    const dw_vec3 gap =
+        dw_subtract(dw_add(own, beyond), dw_add(at[a->corners[(k + 1) % DW_CORNERS]],
+                                                at[a->corners[(k + 3) % DW_CORNERS]]));
+    const dw_vec3 span = dw_subtract(beyond, own);
+    return a->corners[k ^ 2] == b->corners[m ^ 2] &&
+           dw_dot(gap, gap) <= KUHN_TOLERANCE * KUHN_TOLERANCE * dw_dot(span, span);
+}
+
 static void join_roots(builder *build, const dw_trees *trees)
 {
-    const dw_root *roots = trees->roots.items;
     DW_AUTO_FREE const int32_t *across = dw_root_sides_match(trees);
-    for (int32_t root = 0; (size_t)root < trees->roots.count; root++) {
-        join_descendants(build, roots[root].subtree);
+    for (size_t i = 0; i < trees->roots.count; i++) {
+        const dw_root *root = &trees->roots.items[i];
+        build->is_irregular = false;
+        join_descendants(build, root->subtree);
         DW_UNROLLED
         for (int k = 0; k < DW_CORNERS; k++) {
-            const int32_t other = across[DW_CORNERS * root + k];
-            if (other > DW_CORNERS * root + k)
-                join(build, (side){roots[root].subtree, k},
-                     (side){roots[other / DW_CORNERS].subtree, other % DW_CORNERS});
+            const int32_t beyond = across[DW_CORNERS * i + k];
+            if (beyond < 0)
+                continue;
+            const dw_root *other = &trees->roots.items[beyond / DW_CORNERS];
+            if (other->element < root->element)
+                continue;
+            build->is_irregular = !meet_as_kuhns(build->mesh, root, k, other, beyond % DW_CORNERS);
+            join(build, (side){root->subtree, k}, (side){other->subtree, beyond % DW_CORNERS});
         }
     }
 }
@@ -248,6 +282,7 @@ static index_list list_cell_faces(const builder *build)
                        QUARTERS * sizeof *list);
                 count += QUARTERS;
             } else {
+                note_across(mesh, (side){cell, k}, DW_ACROSS_BOUNDARY);
                 DW_PUSH(&on_boundary, count);
                 list[count++] = (dw_cell_face){
                     .neighbour = cell, .outward = 1, .side = k, .corner = DW_CENTRED};
@@ -287,7 +322,9 @@ void dw_faces_build(dw_mesh *mesh, const dw_trees *trees)
     for (dw_cell_index cell = 0; cell < mesh->cell_count; cell++)
         most_quarters += mesh->hanging_counts[cell] >= 3 ? DW_MAX_CELL_FACES : 0;
     builder build = {mesh, trees->families.items,
-                     .slots = DW_NEW(dw_cell_face, sides + most_quarters)};
+                     .slots = dw_reallocate(NULL, sides + most_quarters, sizeof(dw_cell_face))};
+    memset(build.slots, 0, sides * sizeof *build.slots);
+    mesh->neighbourhoods = DW_NEW(dw_neighbourhood, mesh->cell_count);
     mesh->faces = dw_reallocate(NULL, sides + most_quarters, sizeof *mesh->faces);
 
     join_roots(&build, trees);

@@ -21,6 +21,7 @@ void dw_mesh_destroy(dw_mesh *mesh)
     free(mesh->faces);
     free(mesh->cell_faces);
     free(mesh->first_cell_face);
+    free(mesh->neighbourhoods);
     free(mesh);
 }
 

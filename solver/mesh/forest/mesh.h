@@ -32,6 +32,21 @@ _Static_assert(DW_MAX_CELLS < 1 << 27, "a cell face has room for the indices of 
 
 enum { DW_CENTRED = DW_CORNERS, DW_MAX_CELL_FACES = 4 * DW_CORNERS };
 
+/* What lies across one side of a cell: a cell of its own level, a coarser one, or four finer. */
+typedef enum { DW_ACROSS_SAME, DW_ACROSS_COARSER, DW_ACROSS_FINER, DW_ACROSS_BOUNDARY } dw_across;
+
+/* A neighbourhood holds a dw_across in two bits for each side of a cell. With the cell's place
+ * among its siblings, that fixes its neighbours up to an affine map, wherever the base elements
+ * meet as in Kuhn's triangulation of equal bricks. Any other is DW_IRREGULAR. */
+typedef uint8_t dw_neighbourhood;
+
+enum { DW_IRREGULAR = UINT8_MAX };
+
+static inline dw_across dw_neighbourhood_across(dw_neighbourhood neighbourhood, int side)
+{
+    return neighbourhood >> 2 * side & 3;
+}
+
 /* Read-only once built. */
 typedef struct {
     dw_forest *forest;
@@ -68,6 +83,7 @@ typedef struct {
      * owned. */
     dw_cell_face *cell_faces;
     int32_t *first_cell_face;
+    dw_neighbourhood *neighbourhoods; /* by cell, if it is owned */
 } dw_mesh;
 
 /* Collective. Also destroys the mesh's forest. */

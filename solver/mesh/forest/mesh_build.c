@@ -5,22 +5,28 @@
 #include "solver/mesh/forest/faces.h"
 #include "solver/mesh/forest/ghosts.h"
 
+static void add_cells(dw_mesh *mesh, dw_trees *trees, dw_cell_index count)
+{
+    const dw_cell_index first = mesh->cell_count;
+    mesh->cell_count += count;
+    mesh->corners = dw_reallocate(mesh->corners, mesh->cell_count, sizeof *mesh->corners);
+    mesh->right_handed = dw_reallocate(mesh->right_handed, mesh->cell_count, sizeof(bool));
+    dw_trees_add(trees, first, mesh->cell_count);
+    mesh->node_count = (int32_t)mesh->nodes.points_m.count;
+}
+
 static void gather_cells(dw_mesh *mesh, dw_trees *trees)
 {
     dw_forest *forest = mesh->forest;
-    const int32_t owned = mesh->owned_count = forest->count;
-    mesh->corners = dw_reallocate(NULL, owned, sizeof *mesh->corners);
-    dw_trees_add(trees, forest->leaves, 0, owned, mesh->corners);
+    mesh->leaves = forest->leaves;
+    add_cells(mesh, trees, mesh->owned_count = forest->count);
 
     mesh->halo = dw_ghosts_fetch(forest, &mesh->nodes, mesh->corners);
-    mesh->cell_count = owned + dw_halo_copy_count(mesh->halo);
+    const dw_cell_index ghosts = dw_halo_copy_count(mesh->halo);
     mesh->leaves = forest->leaves =
-        dw_reallocate(forest->leaves, mesh->cell_count, sizeof(dw_leaf));
+        dw_reallocate(forest->leaves, mesh->owned_count + ghosts, sizeof(dw_leaf));
     dw_halo_update(mesh->halo, (dw_array_ref){mesh->leaves, sizeof(dw_leaf)});
-
-    mesh->corners = dw_reallocate(mesh->corners, mesh->cell_count, sizeof *mesh->corners);
-    dw_trees_add(trees, mesh->leaves, owned, mesh->cell_count, mesh->corners);
-    mesh->node_count = (int32_t)mesh->nodes.points_m.count;
+    add_cells(mesh, trees, ghosts);
 }
 
 static int compare_by_leaf(const void *first, const void *second, void *leaves)
@@ -49,7 +55,6 @@ static void measure_cells(dw_mesh *mesh)
 {
     mesh->centroids_m = dw_reallocate(NULL, mesh->cell_count, sizeof(dw_vec3));
     mesh->volumes_m3 = dw_reallocate(NULL, mesh->cell_count, sizeof(double));
-    mesh->right_handed = DW_NEW(bool, mesh->cell_count);
     const dw_vec3 *at = mesh->nodes.points_m.items;
     double element_m3 = 0;
     for (int32_t cell = 0, element = -1; cell < mesh->cell_count; cell++) {
@@ -57,7 +62,6 @@ static void measure_cells(dw_mesh *mesh)
         const dw_vec3 a = at[corners[0]], b = at[corners[1]], c = at[corners[2]],
                       d = at[corners[3]];
         mesh->centroids_m[cell] = dw_midpoint(dw_midpoint(a, b), dw_midpoint(c, d));
-        mesh->right_handed[cell] = dw_signed_volume(a, b, c, d) > 0;
         const dw_leaf leaf = mesh->leaves[cell];
         if (dw_leaf_element(leaf) != element) {
             element = dw_leaf_element(leaf);
@@ -101,8 +105,7 @@ static void list_cells_around(dw_mesh *mesh)
     for (dw_node_index node = 0; node < mesh->node_count; node++)
         first[node + 1] += first[node];
 
-    dw_cell_index *around = mesh->cells_around =
-        dw_reallocate(NULL, first[mesh->node_count], sizeof *around);
+    dw_cell_index *around = mesh->cells_around = DW_NEW(dw_cell_index, first[mesh->node_count]);
     for (int32_t position = mesh->cell_count; position-- > 0;) {
         const dw_cell_index cell = mesh->in_forest_order[position];
         for (int corner = 0; corner < DW_CORNERS; corner++)
@@ -142,7 +145,7 @@ static dw_mesh *build(dw_forest *forest, bool with_faces)
     mesh->forest = forest;
     mesh->comm = forest->comm;
     mesh->nodes = dw_nodes_create(forest->base, forest->leaves, forest->count);
-    dw_trees trees = dw_trees_create(&mesh->nodes);
+    dw_trees trees = dw_trees_create(mesh);
     gather_cells(mesh, &trees);
     bool interrupted = dw_supervisor_is_interrupted(mesh->comm);
     for (size_t stage = 0; stage < DW_COUNT(STAGES) && !interrupted; stage++) {

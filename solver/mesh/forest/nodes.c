@@ -1,7 +1,7 @@
 /* Creates nodes, and finds the midpoints of edges in a hash table. */
 #include "solver/mesh/forest/nodes.h"
 
-enum { FIRST_TABLE_BITS = 12, SLOTS_PER_MIDPOINT = 4, LEAVES_PER_MIDPOINT = 5 };
+enum { FIRST_TABLE_BITS = 12, STRETCH_BITS = 10, SLOTS_PER_MIDPOINT = 4, LEAVES_PER_MIDPOINT = 5 };
 
 dw_nodes dw_nodes_create(const dw_base_mesh *base, const dw_leaf *leaves, dw_cell_index count)
 {
@@ -32,12 +32,14 @@ static uint64_t edge_between(dw_node_index a, dw_node_index b)
     return a < b ? (uint64_t)a << 32 | (uint32_t)b : (uint64_t)b << 32 | (uint32_t)a;
 }
 
-/* The edge's slot, or the free one in which it belongs. */
+/* The edge's slot, or the free one in which it belongs. The edges of a node to older ones hash to
+ * one stretch of the table, which moves on with the nodes and so stays in cache. */
 static dw_node_index *slot_of(const dw_nodes *nodes, uint64_t edge)
 {
     const uint64_t golden_ratio = 0x9E3779B97F4A7C15;
     const size_t mask = ((size_t)1 << nodes->midpoint_bits) - 1;
-    size_t slot = edge * golden_ratio >> (64 - nodes->midpoint_bits);
+    const size_t stretch = SLOTS_PER_MIDPOINT * (size_t)(uint32_t)edge;
+    size_t slot = (stretch + (edge * golden_ratio >> (64 - STRETCH_BITS))) & mask;
     while (nodes->midpoints[slot] != 0 && nodes->edges.items[nodes->midpoints[slot]] != edge)
         slot = (slot + 1) & mask;
     return &nodes->midpoints[slot];
@@ -78,6 +80,7 @@ void dw_nodes_split(dw_nodes *nodes, const dw_node_origin origins[DW_CORNERS], i
                     dw_node_index points[DW_POINTS])
 {
     grow_midpoint_table(nodes);
+#pragma GCC unroll 6
     for (int point = DW_CORNERS; point < DW_POINTS; point++) {
         const dw_node_index a = points[dw_leaf_point_ends[point][0]],
                             b = points[dw_leaf_point_ends[point][1]];

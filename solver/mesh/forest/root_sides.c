@@ -77,6 +77,6 @@ int32_t *dw_root_sides_match(const dw_trees *trees)
     const int32_t count = (int32_t)trees->roots.count;
     int32_t *across = DW_NEW(int32_t, (size_t)DW_CORNERS * count);
     match_recent_sides(trees->roots.items, count, across);
-    match_other_sides(trees->roots.items, count, trees->nodes->points_m.count, across);
+    match_other_sides(trees->roots.items, count, trees->mesh->node_count, across);
     return across;
 }

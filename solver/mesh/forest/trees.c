@@ -1,9 +1,22 @@
 /* Inserts leaves into the trees, splitting their ancestors on the way down. */
 #include "solver/mesh/forest/trees.h"
 
-dw_trees dw_trees_create(dw_nodes *nodes)
+/* Whether each child's corners have the opposite handedness to its parent's. It is derived from
+ * dw_leaf_child_points. */
+static const bool IS_MIRRORED[DW_CHILDREN] = {[2] = true, [5] = true};
+
+/* A split tetrahedron above the leaf in hand. */
+typedef struct {
+    dw_leaf id;
+    int32_t family;
+    bool right_handed;
+    dw_node_index points[DW_POINTS];
+    dw_node_origin origins[DW_CORNERS]; /* of its corners, in its own base element */
+} ancestor;
+
+dw_trees dw_trees_create(dw_mesh *mesh)
 {
-    return (dw_trees){nodes, .of_element = DW_NEW(int32_t, nodes->base->element_count)};
+    return (dw_trees){mesh, .of_element = DW_NEW(int32_t, mesh->forest->base->element_count)};
 }
 
 void dw_trees_destroy(dw_trees *trees)
@@ -16,85 +29,101 @@ void dw_trees_destroy(dw_trees *trees)
 static dw_root *root_of(dw_trees *trees, dw_element_index element)
 {
     if (trees->of_element[element] == 0) {
-        dw_root root = {.subtree = DW_NO_SUBTREE};
+        dw_root root = {.subtree = DW_NO_SUBTREE, element};
         for (int corner = 0; corner < DW_CORNERS; corner++)
-            root.corners[corner] = dw_nodes_at_corner(trees->nodes, element, corner);
+            root.corners[corner] = dw_nodes_at_corner(&trees->mesh->nodes, element, corner);
         DW_PUSH(&trees->roots, root);
         trees->of_element[element] = (int32_t)trees->roots.count;
     }
     return &trees->roots.items[trees->of_element[element] - 1];
 }
 
-/* Completes a family whose corners and origins are filled in, and adds it. */
-static dw_subtree split(dw_trees *trees, dw_family *family, int level)
+static bool is_right_handed(const dw_trees *trees, const dw_root *root)
 {
-    dw_nodes_split(trees->nodes, family->origins, level, family->points);
-    for (int child = 0; child < DW_CHILDREN; child++)
-        family->children[child] = DW_NO_SUBTREE;
-    DW_PUSH(&trees->families, *family);
-    return ~(dw_subtree)(trees->families.count - 1);
+    const dw_vec3 *at = trees->mesh->nodes.points_m.items;
+    const dw_node_index *corners = root->corners;
+    return dw_signed_volume(at[corners[0]], at[corners[1]], at[corners[2]], at[corners[3]]) > 0;
 }
 
-static dw_subtree split_root(dw_trees *trees, const dw_root *root, dw_element_index element)
+/* Completes an ancestor whose corners are filled in. It gets a family, unless `*subtree` is one. */
+static void split(dw_trees *trees, ancestor *parent, dw_subtree *subtree)
 {
-    dw_family family;
-    for (int corner = 0; corner < DW_CORNERS; corner++) {
-        family.points[corner] = root->corners[corner];
-        family.origins[corner] = dw_node_origin_at_corner(element, corner);
+    dw_nodes_split(&trees->mesh->nodes, parent->origins, dw_leaf_level(parent->id), parent->points);
+    if (*subtree != DW_NO_SUBTREE) {
+        parent->family = ~*subtree;
+        return;
     }
-    return split(trees, &family, 0);
+    parent->family = (int32_t)trees->families.count;
+    *subtree = ~parent->family;
+    dw_family family;
+    memcpy(family.corners, parent->points, sizeof family.corners);
+    for (int child = 0; child < DW_CHILDREN; child++)
+        family.children[child] = DW_NO_SUBTREE;
+    DW_PUSH(&trees->families, family);
 }
 
-static dw_subtree split_child(dw_trees *trees, const dw_family *parent, int child, int level)
+static void enter_root(dw_trees *trees, dw_element_index element, ancestor *entered)
 {
-    dw_family family;
+    dw_root *root = root_of(trees, element);
+    entered->id = dw_leaf_root(element);
+    entered->right_handed = is_right_handed(trees, root);
+    for (int corner = 0; corner < DW_CORNERS; corner++) {
+        entered->points[corner] = root->corners[corner];
+        entered->origins[corner] = dw_node_origin_at_corner(element, corner);
+    }
+    split(trees, entered, &root->subtree);
+}
+
+static void enter_child(dw_trees *trees, const ancestor *parent, int child, ancestor *entered)
+{
+    entered->id = dw_leaf_child(parent->id, child);
+    entered->right_handed = parent->right_handed != IS_MIRRORED[child];
     for (int corner = 0; corner < DW_CORNERS; corner++) {
         const int point = dw_leaf_child_points[child][corner];
-        family.points[corner] = parent->points[point];
-        family.origins[corner] = dw_node_origin_at_point(parent->origins, point);
+        entered->points[corner] = parent->points[point];
+        entered->origins[corner] = dw_node_origin_at_point(parent->origins, point);
     }
-    return split(trees, &family, level);
+    split(trees, entered, &trees->families.items[parent->family].children[child]);
 }
 
-/* Returns the family of a tetrahedron that is split. It is valid until the next call. */
-static dw_family *family_of(dw_trees *trees, dw_leaf tetrahedron)
+/* Makes `path`, which has `depth` ancestors of an earlier leaf, hold those of `leaf`. */
+static void descend(dw_trees *trees, ancestor *path, int depth, dw_leaf leaf)
 {
-    dw_root *root = root_of(trees, dw_leaf_element(tetrahedron));
-    if (root->subtree == DW_NO_SUBTREE)
-        root->subtree = split_root(trees, root, dw_leaf_element(tetrahedron));
-    dw_subtree at = root->subtree;
-    for (int level = 1; level <= dw_leaf_level(tetrahedron); level++) {
-        const int child = dw_leaf_child_id(tetrahedron, level);
-        dw_subtree below = trees->families.items[~at].children[child];
-        if (below == DW_NO_SUBTREE) {
-            below = split_child(trees, &trees->families.items[~at], child, level);
-            trees->families.items[~at].children[child] = below;
-        }
-        at = below;
-    }
-    return &trees->families.items[~at];
+    while (depth > 0 && path[depth - 1].id != dw_leaf_ancestor(leaf, depth - 1))
+        depth--;
+    if (depth == 0)
+        enter_root(trees, dw_leaf_element(leaf), &path[depth++]);
+    for (; depth < dw_leaf_level(leaf); depth++)
+        enter_child(trees, &path[depth - 1], dw_leaf_child_id(leaf, depth), &path[depth]);
 }
 
-void dw_trees_add(dw_trees *trees, const dw_leaf *leaves, dw_cell_index first, dw_cell_index end,
-                  dw_node_index (*corners)[DW_CORNERS])
+void dw_trees_add(dw_trees *trees, dw_cell_index first, dw_cell_index end)
 {
-    for (dw_cell_index cell = first; cell < end;) {
+    const dw_leaf *leaves = trees->mesh->leaves;
+    dw_node_index(*corners)[DW_CORNERS] = trees->mesh->corners;
+    bool *right_handed = trees->mesh->right_handed;
+    ancestor path[DW_MAX_LEVEL];
+    for (dw_cell_index cell = first, depth = 0; cell < end;) {
         const int level = dw_leaf_level(leaves[cell]);
         if (level == 0) {
             dw_root *root = root_of(trees, dw_leaf_element(leaves[cell]));
             root->subtree = cell;
+            right_handed[cell] = is_right_handed(trees, root);
             memcpy(corners[cell++], root->corners, sizeof root->corners);
             continue;
         }
-        const dw_leaf parent = dw_leaf_ancestor(leaves[cell], level - 1);
-        dw_family *family = family_of(trees, parent);
-        do {
-            const int child = dw_leaf_child_id(leaves[cell], level);
-            family->children[child] = cell;
+        descend(trees, path, depth, leaves[cell]);
+        depth = level;
+        const ancestor *parent = &path[level - 1];
+        dw_subtree *children = trees->families.items[parent->family].children;
+#pragma GCC unroll 8
+        for (int child = 0; child < DW_CHILDREN; child++) {
+            if (cell == end || leaves[cell] != dw_leaf_child(parent->id, child))
+                continue;
             for (int corner = 0; corner < DW_CORNERS; corner++)
-                corners[cell][corner] = family->points[dw_leaf_child_points[child][corner]];
-            cell++;
-        } while (cell < end && dw_leaf_level(leaves[cell]) == level &&
-                 dw_leaf_ancestor(leaves[cell], level - 1) == parent);
+                corners[cell][corner] = parent->points[dw_leaf_child_points[child][corner]];
+            right_handed[cell] = parent->right_handed != IS_MIRRORED[child];
+            children[child] = cell++;
+        }
     }
 }

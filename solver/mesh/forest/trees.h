@@ -2,7 +2,7 @@
  * neighbours, and exist only while a mesh is built. */
 #pragma once
 
-#include "solver/mesh/forest/nodes.h"
+#include "solver/mesh/forest/mesh.h"
 
 /* A tetrahedron of a tree: a cell's index, the complement of a family's index, or DW_NO_SUBTREE if
  * this rank has no cell in it. */
@@ -12,28 +12,27 @@ typedef int32_t dw_subtree;
 
 /* A tetrahedron that is split. */
 typedef struct {
-    dw_node_index points[DW_POINTS];
+    dw_node_index corners[DW_CORNERS];
     dw_subtree children[DW_CHILDREN];
-    dw_node_origin origins[DW_CORNERS]; /* of its corners, in its own base element */
 } dw_family;
 
 /* A base element. */
 typedef struct {
     dw_node_index corners[DW_CORNERS];
     dw_subtree subtree;
+    dw_element_index element;
 } dw_root;
 
 typedef struct {
-    dw_nodes *nodes;     /* borrowed */
+    dw_mesh *mesh;       /* borrowed */
     int32_t *of_element; /* one more than each base element's root, or 0 */
     DW_ARRAY(dw_root) roots;
     DW_ARRAY(dw_family) families;
 } dw_trees;
 
-dw_trees dw_trees_create(dw_nodes *nodes);
+dw_trees dw_trees_create(dw_mesh *mesh);
 void dw_trees_destroy(dw_trees *trees);
 
-/* Adds the cells from `first` up to `end`, fills in their corners, and makes the nodes that are
- * new. It is fastest in forest order. */
-void dw_trees_add(dw_trees *trees, const dw_leaf *leaves, dw_cell_index first, dw_cell_index end,
-                  dw_node_index (*corners)[DW_CORNERS]);
+/* Adds the mesh's cells from `first` up to `end`, fills in their corners and handedness, and makes
+ * the nodes that are new. It is fastest in forest order. */
+void dw_trees_add(dw_trees *trees, dw_cell_index first, dw_cell_index end);

@@ -6,7 +6,7 @@
 dw_upwinding dw_advection_create(const dw_mesh *mesh, const dw_sweep *sweep, int width)
 {
     return (dw_upwinding){mesh, sweep,
-                          .weights = dw_reconstruction_precompute(mesh, sweep->face_pass.items),
+                          .weights = dw_gradient_weights_create(mesh, sweep->face_pass.items),
                           .rates = DW_NEW(double, sweep->first_face[mesh->owned_count]),
                           .slots = dw_face_slots_create(mesh, sweep, width)};
 }

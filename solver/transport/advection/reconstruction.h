@@ -8,24 +8,8 @@
 
 #include <math.h>
 
-#include "solver/mesh/forest/mesh.h"
+#include "solver/transport/advection/gradient_weights.h"
 #include "solver/transport/kernel/lanes.h"
-
-/* What a unit excess over the neighbour across one face adds to each corner's delta. */
-typedef struct {
-    double at[DW_CORNERS];
-} dw_reconstruction_face;
-
-/* The i-th cell's weights, face by face from table[first[i]]. They are affine invariant, so cells
- * with similar stencils share them. */
-typedef struct {
-    dw_reconstruction_face *table;
-    int32_t *first;
-} dw_reconstruction_weights;
-
-/* `cells` lists every owned cell. The caller frees the result's arrays. */
-dw_reconstruction_weights dw_reconstruction_precompute(const dw_mesh *mesh,
-                                                       const dw_cell_index *cells);
 
 /* Computes one owned cell's limited deltas[corner * stride + species], for prolongation and
  * sampling, from values[cell * stride + species], ghosts included. */
@@ -70,7 +54,7 @@ DW_KERNEL void dw_reconstruction_bounds(int width, const dw_mesh *mesh, dw_node_
 /* Computes the unlimited deltas[corner * width + lane]. A single species fills the vectors with its
  * four corners instead of with lanes, and does the same arithmetic in the same order. */
 DW_KERNEL void dw_reconstruction_fit(int width, const dw_cell_index *neighbours,
-                                     const dw_reconstruction_face *weights, int face_count,
+                                     const dw_gradient_weight *weights, int face_count,
                                      const double *values, size_t stride, const double *mean,
                                      double *restrict deltas)
 {

@@ -8,7 +8,7 @@ enum { GROUP_CELLS = 64, FACES_AHEAD = 2 * GROUP_CELLS * DW_CORNERS };
 typedef struct {
     const dw_cell_index *cells, *neighbours;
     dw_node_index (*corners)[DW_CORNERS];
-    dw_reconstruction_weights weights;
+    dw_gradient_weights weights;
     const double *rates;
     dw_face_slots slots;
     double *ppb, *bounds, *face_values;

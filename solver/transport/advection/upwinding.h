@@ -11,8 +11,8 @@
 typedef struct {
     const dw_mesh *mesh;
     const dw_sweep *sweep;
-    const double *flows_m3_s;          /* by face */
-    dw_reconstruction_weights weights; /* by position in the sweep */
+    const double *flows_m3_s;    /* by face */
+    dw_gradient_weights weights; /* by position in the sweep */
     double *rates; /* by cell face, in the sweep's order: outward flow over volume, per second */
     dw_face_slots slots;
     dw_clean_air clean;

@@ -121,10 +121,7 @@ TEST(random_adaptation_and_migration_keep_the_mesh_valid_and_return_to_the_base)
 TEST(faces_are_found_whatever_the_order_of_the_base_elements_corners)
 {
     dw_base_mesh *base = flat_box();
-    for (int32_t element = 0; element < base->element_count; element++)
-        for (int corner = 1; corner < DW_CORNERS; corner++)
-            DW_SWAP(base->elements[element][corner],
-                    base->elements[element][(int)(chance(corner, element) * (corner + 1))]);
+    shuffle_corners(base);
     dw_mesh *mesh = random_mesh(base, 5);
     assert_valid(mesh);
     dw_mesh_destroy(mesh);
