@@ -33,7 +33,9 @@ CLOUD = {
 }
 ADAPTING_CLOUD = CLOUD | {"adaptation": {"max_level": 1, "floor_ppb": 0.5}}
 
-MAP = {"map": {"kind": "ground", "edges": False}, "wind": {"kind": "wind"}}
+# As the dashboard asks for the ground: a smooth grid, the mesh's lines and the wind.
+MAP = {"map": {"kind": "ground", "pixels": 512, "smooth": True},
+       "edges": {"kind": "ground", "field": "level"}, "wind": {"kind": "wind"}}
 CUTS = {
     **{axis: {"axis": axis, "at_m": size_m / 3} for axis, size_m in zip("xyz", SIZE_M)},
     "section": {"kind": "section", "from_m": [30000, 70000], "to_m": [130000, 87600]},

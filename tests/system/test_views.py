@@ -128,6 +128,21 @@ def test_the_ground_is_never_empty_and_grids_agree_with_the_cells(server, field)
     assert beyond.pixels == [40, 15] and (np.isnan(beyond.values) != inside).all()
 
 
+@pytest.mark.parametrize("keys, z_m, depth_m", [
+    ({"axis": "z", "at_m": 571}, 571, 1),
+    ({"kind": "column"}, CENTRE_M[2], SIGMA_M[2] * np.sqrt(2 * np.pi))], ids=["plane", "column"])
+def test_a_smooth_grid_has_no_steps_and_is_nearer_the_exact_field(server, keys, z_m, depth_m):
+    smooth, cells = (get_view(server, field="BLOB", excess=True, pixels=400, smooth=flag, **keys)
+                     for flag in (True, False))
+    exact = depth_m * BLOB(np.column_stack([cells.positions[:, :2], np.full(400 * 300, z_m)]))
+    assert np.abs(smooth.values - exact).sum() < 0.9 * np.abs(cells.values - exact).sum()
+    assert smooth.values.sum() == pytest.approx(exact.sum(), rel=0.03)
+    assert smooth.values.min() >= 0
+    smooth_step, cell_step, exact_step = (np.abs(np.diff(each.reshape(300, 400))).max()
+                                          for each in (smooth.values, cells.values, exact))
+    assert smooth_step < 2 * exact_step < cell_step
+
+
 def test_a_column_is_the_integral_over_height(server, field):
     view = get_view(server, field="BLOB", kind="column", excess=True)
     level = np.column_stack([view.positions[:, :2], np.full(len(view.values), CENTRE_M[2])])

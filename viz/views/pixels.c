@@ -7,6 +7,7 @@
 #include "solver/base/vec3.h"
 #include "solver/puffs/sampling/batch.h"
 #include "solver/puffs/sampling/footprint_map.h"
+#include "viz/views/point_values.h"
 
 /* A pixel's ray is slightly off its centre. At the very centre, many rays would lie in the mesh's
  * vertical faces, and belong to the tetrahedra on both sides or on neither. */
@@ -43,15 +44,16 @@ static dw_pixels lay_out(dw_frame *frame, const dw_view *view, double at_m, size
     return grid;
 }
 
-/* Returns the points with x and y in pixels, whole numbers at the rays, and z above `zero_m`. */
-static dw_vec3 *in_pixels(const dw_pixels *grid, const dw_piece *piece, double zero_m)
+/* Returns the points from `zero_m`, with x and y in pixels: whole numbers at the rays. */
+static dw_vec3 *in_pixels(const dw_pixels *grid, const double *points_m, size_t count,
+                          dw_vec3 zero_m)
 {
     const double across = grid->columns / grid->size_m[0], up = grid->rows / grid->size_m[1];
-    dw_vec3 *points = dw_reallocate(NULL, piece->point_count, sizeof *points);
-    for (size_t i = 0; i < piece->point_count; i++) {
-        const double *at_m = piece->points_m + 3 * i;
-        points[i] = (dw_vec3){(at_m[0] - grid->origin_m[0]) * across - CENTRE[0],
-                              (at_m[1] - grid->origin_m[1]) * up - CENTRE[1], at_m[2] - zero_m};
+    dw_vec3 *points = dw_reallocate(NULL, count, sizeof *points);
+    for (size_t i = 0; i < count; i++) {
+        const double *at_m = points_m + 3 * i;
+        points[i] = (dw_vec3){(at_m[0] - zero_m.x) * across - CENTRE[0],
+                              (at_m[1] - zero_m.y) * up - CENTRE[1], at_m[2] - zero_m.z};
     }
     return points;
 }
@@ -74,6 +76,36 @@ static void find_faces(const dw_vec3 corner[4], face faces[4])
 typedef struct {
     double low, high;
 } interval;
+
+/* A field that is linear within a tetrahedron. */
+typedef struct {
+    dw_vec3 point, gradient;
+    double value;   /* at the point */
+    interval range; /* of the corners' values, which rounding must not leave */
+} linear_field;
+
+static linear_field interpolate(const dw_vec3 corner[4], const face faces[4], const double value[4])
+{
+    linear_field field = {corner[0], .value = value[0], .range = {value[0], value[0]}};
+    for (int i = 1; i < 4; i++) {
+        if (value[i] == value[0])
+            continue;
+        const double depth = dw_dot(faces[i].normal, dw_subtract(corner[i], corner[0]));
+        field.gradient =
+            dw_add(field.gradient, dw_scale((value[i] - value[0]) / depth, faces[i].normal));
+        field.range =
+            (interval){dw_min(field.range.low, value[i]), dw_max(field.range.high, value[i])};
+    }
+    return field;
+}
+
+static inline double value_at(linear_field field, double x, double y, double z)
+{
+    const double value = field.value + field.gradient.x * (x - field.point.x) +
+                         field.gradient.y * (y - field.point.y) +
+                         field.gradient.z * (z - field.point.z);
+    return dw_max(dw_min(value, field.range.high), field.range.low);
+}
 
 /* The pixels that a tetrahedron may cover, ends included. */
 typedef struct {
@@ -105,9 +137,9 @@ static void find_bounds(const face faces[4], pixel_box box, height_plane floors[
     }
 }
 
-/* Adds to each pixel `value` times the length of its ray within the tetrahedron. */
+/* Adds to each pixel the field's integral along its ray within the tetrahedron. */
 DW_VECTOR_PATHS static void integrate_box(const dw_pixels *grid, const face faces[4], pixel_box box,
-                                          double value)
+                                          linear_field field)
 {
     height_plane floors[4], ceilings[4];
     find_bounds(faces, box, floors, ceilings);
@@ -121,6 +153,8 @@ DW_VECTOR_PATHS static void integrate_box(const dw_pixels *grid, const face face
             const double high =
                 dw_min(dw_min(height(ceilings[0], column, row), height(ceilings[1], column, row)),
                        dw_min(height(ceilings[2], column, row), height(ceilings[3], column, row)));
+            const double value =
+                value_at(field, box.west + column, box.south + row, (low + high) / 2);
             const double before = pixels[column];
             pixels[column] =
                 (float)(high > low ? (isnan(before) ? 0 : before) + value * (high - low) : before);
@@ -130,7 +164,8 @@ DW_VECTOR_PATHS static void integrate_box(const dw_pixels *grid, const face face
 
 /* Fills the pixels of a row that are inside a tetrahedron at z = 0. A bound that is NaN, as from a
  * damaged frame, is passed over. */
-static void fill_row(float *pixels, const face faces[4], int row, int west, int east, double value)
+static void fill_row(float *pixels, const face faces[4], int row, int west, int east,
+                     linear_field field)
 {
     interval inside = {west, east};
     for (const face *each = faces; each < faces + 4; each++) {
@@ -144,10 +179,11 @@ static void fill_row(float *pixels, const face faces[4], int row, int west, int 
             return;
     }
     for (int column = (int)ceil(dw_min(inside.low, east + 1)); column <= inside.high; column++)
-        pixels[column] = (float)value;
+        pixels[column] = (float)value_at(field, column, row, 0);
 }
 
-static void add_tetrahedron(dw_pixels *grid, const dw_vec3 corner[4], double value, bool integrate)
+static void add_tetrahedron(dw_pixels *grid, const dw_vec3 corner[4], const double value[4],
+                            bool integrate)
 {
     dw_vec3 low = corner[0], high = corner[0];
     for (const dw_vec3 *at = corner + 1; at < corner + 4; at++) {
@@ -166,10 +202,44 @@ static void add_tetrahedron(dw_pixels *grid, const dw_vec3 corner[4], double val
 
     face faces[4];
     find_faces(corner, faces);
+    const linear_field field = interpolate(corner, faces, value);
     if (integrate)
-        integrate_box(grid, faces, (pixel_box){west, east, south, north}, value);
+        integrate_box(grid, faces, (pixel_box){west, east, south, north}, field);
     for (int row = south; !integrate && row <= north; row++)
-        fill_row(grid->values + (size_t)row * (size_t)grid->columns, faces, row, west, east, value);
+        fill_row(grid->values + (size_t)row * (size_t)grid->columns, faces, row, west, east, field);
+}
+
+/* Gives each cell its mean. */
+static void add_cells(dw_pixels *grid, const dw_frame *frame, const dw_view_field *field,
+                      dw_vec3 zero_m, bool integrate)
+{
+    for (const dw_piece *piece = frame->pieces; piece < frame->pieces + frame->ranks; piece++) {
+        DW_AUTO_FREE dw_vec3 *points = in_pixels(grid, piece->points_m, piece->point_count, zero_m);
+        for (size_t i = 0; i < piece->tetrahedron_count; i++) {
+            const int32_t *of = piece->tetrahedra + 4 * i;
+            const dw_vec3 corner[4] = {points[of[0]], points[of[1]], points[of[2]], points[of[3]]};
+            const double mean = dw_view_field_value(field, piece, piece->tetrahedron_cells[i]);
+            add_tetrahedron(grid, corner, (double[]){mean, mean, mean, mean}, integrate);
+        }
+    }
+}
+
+/* Interpolates between values that are fitted at the mesh's points. */
+static void add_smoothly(dw_pixels *grid, dw_frame *frame, const dw_view_field *field,
+                         dw_vec3 zero_m, bool integrate)
+{
+    const dw_point_values fitted = dw_point_values_of(frame, field);
+    DW_AUTO_FREE double *values = fitted.values;
+    const dw_bounding_box bounds = dw_frame_bounds(frame);
+    const dw_vec3 corner_m = {bounds.min_m[0], bounds.min_m[1], bounds.min_m[2]};
+    DW_AUTO_FREE dw_vec3 *points = in_pixels(grid, fitted.mesh.points_m, fitted.mesh.point_count,
+                                             dw_subtract(zero_m, corner_m));
+    for (size_t i = 0; i < fitted.mesh.tetrahedron_count; i++) {
+        const int32_t *of = fitted.mesh.tetrahedra + 4 * i;
+        const dw_vec3 corner[4] = {points[of[0]], points[of[1]], points[of[2]], points[of[3]]};
+        const double value[4] = {values[of[0]], values[of[1]], values[of[2]], values[of[3]]};
+        add_tetrahedron(grid, corner, value, integrate);
+    }
 }
 
 /* Adds to each pixel `weight` times the puffs' mean over it, in a layer round `z_m`. */
@@ -228,21 +298,16 @@ dw_pixels dw_pixels_of_field(dw_frame *frame, const dw_view *view, const dw_view
     dw_pixels grid = lay_out(frame, view, asked_m, 1);
     const dw_bounding_box bounds = dw_frame_bounds(frame);
     const double nudge_m = NUDGE * (bounds.max_m[2] - bounds.min_m[2]);
-    const double zero_m = fmin(grid.at_m + nudge_m, bounds.max_m[2] - nudge_m);
-
-    for (const dw_piece *piece = frame->pieces; piece < frame->pieces + frame->ranks; piece++) {
-        DW_AUTO_FREE dw_vec3 *points = in_pixels(&grid, piece, zero_m);
-        for (size_t i = 0; i < piece->tetrahedron_count; i++) {
-            const int32_t *of = piece->tetrahedra + 4 * i;
-            const dw_vec3 corner[4] = {points[of[0]], points[of[1]], points[of[2]], points[of[3]]};
-            add_tetrahedron(&grid, corner,
-                            dw_view_field_value(field, piece, piece->tetrahedron_cells[i]),
-                            view->kind == DW_VIEW_COLUMN);
-        }
-    }
+    const dw_vec3 zero_m = {grid.origin_m[0], grid.origin_m[1],
+                            fmin(grid.at_m + nudge_m, bounds.max_m[2] - nudge_m)};
+    const bool integrate = view->kind == DW_VIEW_COLUMN;
+    if (view->smooth && field->kind == DW_VIEW_FIELD_SPECIES)
+        add_smoothly(&grid, frame, field, zero_m, integrate);
+    else
+        add_cells(&grid, frame, field, zero_m, integrate);
     const dw_puffs *puffs = dw_view_field_puffs(field, frame);
     if (puffs)
-        add_puffs(&grid, puffs, field, view->kind == DW_VIEW_COLUMN);
+        add_puffs(&grid, puffs, field, integrate);
     return grid;
 }
 

@@ -24,6 +24,7 @@ typedef struct {
     double ppb;
     int pixels;         /* 0 unless the view is a grid */
     double window_m[4]; /* all zeros for the domain */
+    bool smooth;
 } dw_view;
 
 /* Checks a client's object, into which `view->field` then points. An error names the key, with

@@ -16,10 +16,10 @@ static const struct {
     const char *keys; /* besides "kind", separated by spaces */
     int pixels;
 } KINDS[] = {
-    [DW_VIEW_PLANE] = {"plane", "field excess axis at_m edges pixels window_m", 0},
-    [DW_VIEW_GROUND] = {"ground", "field excess edges pixels window_m", 0},
+    [DW_VIEW_PLANE] = {"plane", "field excess axis at_m edges pixels window_m smooth", 0},
+    [DW_VIEW_GROUND] = {"ground", "field excess edges pixels window_m smooth", 0},
     [DW_VIEW_SECTION] = {"section", "field excess from_m to_m edges", 0},
-    [DW_VIEW_COLUMN] = {"column", "field excess edges pixels window_m", 256},
+    [DW_VIEW_COLUMN] = {"column", "field excess edges pixels window_m smooth", 256},
     [DW_VIEW_ISOSURFACE] = {"isosurface", "field excess ppb edges", 0},
     [DW_VIEW_WIND] = {"wind", "at_m pixels window_m", 16},
     [DW_VIEW_TERRAIN] = {"terrain", "pixels window_m", 128},
@@ -124,6 +124,9 @@ static dw_status read_grid(reader in, dw_view *view)
             return FAIL_KEY(in, "pixels", "only a plane with the axis z can be a grid");
         view->pixels = (int)pixels;
     }
+    DW_TRY(read_flag(in, "smooth", &view->smooth));
+    if (view->smooth && !view->pixels)
+        return FAIL_KEY(in, "smooth", "only a grid can be; give pixels too");
     if (!has(in, "window_m"))
         return DW_OK;
     double *window_m = view->window_m;

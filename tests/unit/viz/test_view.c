@@ -275,6 +275,7 @@ TEST(a_bad_view_is_refused_by_its_key)
         {"{\"pixels\": 8, \"window_m\": [0, 0, 0, 1]}", "view.window_m"},
         {"{\"pixels\": 8, \"window_m\": [0, 0, 1e300, 1]}", "view.window_m"},
         {"{\"window_m\": [0, 0, 1, 1]}", "view.window_m"},
+        {"{\"smooth\": true}", "view.smooth"},
     };
     for (size_t i = 0; i < DW_COUNT(cases); i++) {
         json_t *object = json_loads(cases[i][0], 0, NULL);
