@@ -63,7 +63,7 @@ export function RunPage({ session, status, run, applied, schema }: Props) {
   const leadingLimit = leadingLimitOf(limits, useStore(asking).question?.limit);
 
   const [display, setDisplay] = useState(() => initialDisplay(run, applied));
-  const [selected, select] = useSelection(scenario, queue);
+  const [selected, select] = useSelection(changes);
   const groundMaps = useGroundMaps(session, run, applied, display, leadingLimit);
   const shownMap = useRef<Query>(null);
   const [comparedId, setComparedId] = useState<string>();

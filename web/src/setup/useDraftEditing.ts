@@ -40,7 +40,7 @@ export function useDraftEditing(
   }, [schema]);
   useStore(queue);
   const changes = changesOf(queue, study.features);
-  const [selected, select] = useSelection(changes.scenario, queue);
+  const [selected, select] = useSelection(changes);
   return {
     ...{ ...changes, ...setting, selected, select, fault, addFile },
     editable: true,

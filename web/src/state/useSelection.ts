@@ -15,14 +15,19 @@ export interface Chosen extends Feature {
 export type Selection = Partial<Record<FeatureKind, Chosen>>;
 
 /** If someone else removes or renames what is chosen, a note says so. */
-export function useSelection(
-  scenario: Features,
-  queue: ChangeQueue,
-): [Selection, (feature: Feature) => void] {
+export function useSelection({
+  scenario,
+  settled,
+  queue,
+}: {
+  scenario: Features;
+  settled: Features;
+  queue: ChangeQueue;
+}): [Selection, (feature: Feature) => void] {
   const [, redraw] = useState<unknown>();
   const held = useRef({
     selection: {} as Selection,
-    scenario,
+    settled, // a rename is told by the position, which a drag must not have moved
     queue,
     busy: false,
     note: "",
@@ -33,16 +38,16 @@ export function useSelection(
   for (const kind of FEATURE_KINDS) {
     const chosen = held.selection[kind];
     if (!chosen || hasFeature(scenario, chosen)) continue;
-    const before = hasFeature(held.scenario, chosen) ? itemOf(held.scenario, chosen) : undefined;
+    const before = hasFeature(held.settled, chosen) ? itemOf(held.settled, chosen) : undefined;
     // A grid stays chosen when it loses the chosen one of its receptors.
     const remains = before && hasFeature(scenario, before);
-    const name = remains ? before.name : before && renamedTo(chosen, held.scenario, scenario);
+    const name = remains ? before.name : before && renamedTo(chosen, held.settled, settled);
     held.selection = { ...held.selection, [kind]: name ? { ...chosen, name } : undefined };
     const fate = name ? `renamed “${itemOf(scenario, { kind, name }).title}”` : "removed";
     if (before && !remains && !busy && !held.busy && queue === held.queue)
       held.note = `“${before.title}” has been ${fate}.`;
   }
-  Object.assign(held, { scenario, queue, busy });
+  Object.assign(held, { settled, queue, busy });
   useEffect(() => {
     if (held.note) queue.setNote(held.note);
     held.note = "";
