@@ -15,6 +15,7 @@ import "./styles/time.css";
 import "./styles/charts.css";
 import "./styles/compare.css";
 import "./styles/ask.css";
+import "./styles/phone.css";
 
 const { question } = asking.state;
 const session = new Session(question?.answer ?? question?.run);

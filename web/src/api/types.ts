@@ -185,6 +185,7 @@ export interface View {
   ppb?: number;
   pixels?: number;
   window_m?: MapWindow;
+  smooth?: boolean;
 }
 
 export type Action =

@@ -60,7 +60,7 @@ export function Toolbar() {
         {!results && (
           <Checkbox
             label="Mesh"
-            help="Show the cells. Without them, a map draws the young plume smoothly."
+            help="Outline the cells"
             checked={display.mesh && !compared}
             disabled={compared}
             onChange={(mesh) => updateDisplay({ mesh })}
@@ -144,6 +144,14 @@ function MapOptions() {
           value_m={display.z_m}
           inMetres
           onChange={(z_m) => updateDisplay({ z_m })}
+        />
+      )}
+      {layer !== "column" && isSpecies(display.field) && (
+        <Checkbox
+          label="Smooth"
+          help="Interpolate between the cells. Unticked, each shows its own mean."
+          checked={!display.cells}
+          onChange={(smooth) => updateDisplay({ cells: !smooth })}
         />
       )}
     </>

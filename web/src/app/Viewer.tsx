@@ -19,8 +19,9 @@ export function Viewer() {
   const { run, display, past_s, steerable, comparedRun } = useRunContext();
   const { mode } = display;
   const twoResults = mode === "results" && comparedRun && !display.borrowedMap;
+  const [length, width] = run.bounds.max_m.map((high, axis) => high - run.bounds.min_m[axis]);
   return (
-    <section class="viewer" aria-label="Picture">
+    <section class="viewer" aria-label="Picture" style={{ "--aspect": width / length }}>
       <Toolbar />
       {mode === "map" && <MapView />}
       {mode === "section" && <SectionView />}

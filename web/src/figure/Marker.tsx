@@ -16,6 +16,7 @@ const MAX_LABELS = 20;
 /** The size of a label's text, near enough to tell whether two would overprint. */
 const [CHARACTER_PX, LINE_PX] = [6.4, 13];
 const MAX_LABEL_CHARACTERS = 24;
+const GLYPH_PX = 12;
 
 const GLYPHS: Partial<Record<Noun, string>> = {
   stack: "M0-7 6 4h-12z",
@@ -76,7 +77,7 @@ export interface PlacedMarker extends MarkerData, Point {
 
 /**
  * Puts markers where `project` says, if anywhere. A label goes above or below its marker, within
- * the picture, and is left out if both places are taken. Sources choose first.
+ * the picture, and is left out if both places are taken, by a label or a source. Sources choose first.
  */
 export function placeMarkers(
   markers: MarkerData[],
@@ -88,7 +89,9 @@ export function placeMarkers(
     return x === undefined ? [] : [{ ...marker, x, y }];
   });
   const longest = clamp(Math.floor(width / CHARACTER_PX) - 1, 2, MAX_LABEL_CHARACTERS);
-  const taken: (Point & { half: number })[] = [];
+  const taken = placed
+    .filter(({ kind }) => kind === "sources")
+    .map(({ x, y }) => ({ x, y: y + GLYPH_PX / 3, half: GLYPH_PX / 2 }));
   for (const marker of [...placed].reverse()) {
     const { title, kind, labelled } = marker;
     if (!labelled || marker.x < 0 || marker.x > width) continue;

@@ -104,7 +104,6 @@ interface Overrides {
   comparedId?: string;
   range?: Extent;
   logarithmic?: boolean;
-  decades?: number;
   /** The limits are chosen afresh when this changes. */
   place?: unknown;
 }
@@ -117,18 +116,17 @@ function finestLevel({ adaptation, output, sources }: Scenario): number {
 export function useColourMap(picture: Picture, overrides: Overrides = {}): ColourMap {
   const { run, ranks, applied, display } = useRunContext();
   const { comparedId, range = picture.range, logarithmic = display.logarithmic } = overrides;
-  const { decades, place } = overrides;
   const dark = useDarkTheme();
   const { field, view, bounds, background_ppb = 0 } = picture;
   const column = view.kind === "column";
   const { name, perPpb } = column
     ? columnUnit(run, field)
     : speciesUnit(run, field, display.massUnits);
-  const kind = { logarithmic, decades, diverging: Boolean(view.excess || comparedId) };
+  const kind = { logarithmic, diverging: Boolean(view.excess || comparedId) };
   const subtracted = view.excess && !run.impacts.includes(field) ? " minus background" : "";
   const title = field + (comparedId ? ` minus that of ${comparedId}` : subtracted);
 
-  const quantity = JSON.stringify([title, view.kind, name, kind, place]);
+  const quantity = JSON.stringify([title, view.kind, name, kind, overrides.place]);
   const previous = useRef<{ quantity: string; extent: Extent }>();
   const extent = stableExtent(
     [range[0] * perPpb, range[1] * perPpb],

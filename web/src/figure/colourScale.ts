@@ -11,7 +11,8 @@ import {
 } from "d3-scale-chromatic";
 
 export const PALETTE_SIZE = 255; // odd, so that a diverging map has a middle
-const LOG_DECADES = 4;
+/** The ends of a logarithmic scale differ by at most this factor. */
+const LOG_SPAN = 1e4;
 
 /** A logarithmic scale of differences is linear within about this fraction of its limit. */
 const SYMLOG_LINEAR_FRACTION = 0.005;
@@ -29,8 +30,6 @@ export interface ScaleKind {
   logarithmic: boolean;
   /** The values are differences, and zero is in the middle. */
   diverging: boolean;
-  /** The most that a logarithmic scale spans. */
-  decades?: number;
 }
 
 export interface ColourScale {
@@ -82,8 +81,6 @@ export function colourOf(scale: ColourScale, value: number): number {
   return Number.isNaN(value) ? 0 : colourAt(scale, scale.position(value));
 }
 
-const spanOf = ({ decades = LOG_DECADES }: ScaleKind) => 10 ** decades;
-
 /** Returns round limits that contain these values. */
 function niceExtent([min, max]: Extent, kind: ScaleKind, background: number): Extent {
   const decadeAbove = (value: number) => 10 ** Math.ceil(Math.log10(value));
@@ -97,7 +94,7 @@ function niceExtent([min, max]: Extent, kind: ScaleKind, background: number): Ex
     return max - min > NOISE_FRACTION * max ? nice(min, max) : nice(0, max || 1);
   const high = max > 0 ? decadeAbove(max) : 1;
   const low = min > 0 ? decadeAbove(min) / 10 : 0;
-  return [Math.max(low, high / spanOf(kind)), high];
+  return [Math.max(low, high / LOG_SPAN), high];
 }
 
 /** Keeps the previous frame's limits while they fit (hysteresis), so colours do not flicker. */
@@ -112,15 +109,14 @@ export function stableExtent(
   const [low, high] = extent;
   const inDecades = kind.logarithmic && !kind.diverging;
   const fits =
-    high <= previous[1] &&
-    Math.max(low, inDecades ? previous[1] / spanOf(kind) : low) >= previous[0];
+    high <= previous[1] && Math.max(low, inDecades ? previous[1] / LOG_SPAN : low) >= previous[0];
   const used = (high - low) / (previous[1] - previous[0]);
   return fits && used > (inDecades ? MIN_USED_LOG_FRACTION : MIN_USED_FRACTION) ? previous : extent;
 }
 
 /** Over a background the limits hug the values, so that clean air has the colour of the page. */
 export function resultExtent([min, max]: Extent, kind: ScaleKind): Extent {
-  const hasBackground = min > max / spanOf(kind) && max - min > NOISE_FRACTION * max;
+  const hasBackground = min > max / LOG_SPAN && max - min > NOISE_FRACTION * max;
   if (kind.diverging || !hasBackground) return niceExtent([min, max], kind, 0);
   const rounded = (value: number, round: (value: number) => number) => {
     const unit = 10 ** (Math.floor(Math.log10(Math.min(value, (max - min) / 2))) - 1);

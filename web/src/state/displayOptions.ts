@@ -20,6 +20,8 @@ export interface DisplayOptions {
   /** The map's height. */
   z_m: number;
   arrows: boolean;
+  /** At the ground or a height, show each cell's mean instead of a smooth picture. */
+  cells: boolean;
 
   /** The name of the ground map that the results show, if one has been chosen. */
   groundMap?: string;
@@ -111,12 +113,12 @@ export function initialDisplay(run: Run, scenario: Scenario): DisplayOptions {
   const [x, y, z] = focusPoint(run, scenario);
   const downwind_m = Number((length / 10).toPrecision(1));
   const stretch = (INITIAL_HEIGHT_FRACTION * Math.max(length, width)) / depth;
-  // A fixed mesh under puffs holds next to nothing, and its cells would only blur the picture.
+  // A fixed mesh under puffs holds next to nothing, and its lines would only clutter the picture.
   const mesh = scenario.plume_in_grid === "off" || scenario.adaptation.max_level !== 0;
   return {
     ...fieldDefaults(leadingField(run, scenario), run, scenario),
     ...{ mode: "map", massUnits: false, mesh },
-    ...{ layer: "column", z_m: z, arrows: true, crosswind: false, downwind_m },
+    ...{ layer: "column", z_m: z, arrows: true, cells: false, crosswind: false, downwind_m },
     slices_m: [Math.min(x + downwind_m, max_m[0]), y, min_m[2]],
     showSlice: { x: true, y: false, z: true },
     isosurface: true,
@@ -134,6 +136,13 @@ export function mapView(display: DisplayOptions): View {
   if (layer === "ground" || (layer === "column" && isSpecies(display.field)))
     return { kind: layer, ...fieldView(display) };
   return { kind: "plane", axis: "z", at_m: z_m, ...fieldView(display) };
+}
+
+/** The same map on a grid, on which a species is smooth unless its cells are asked for. */
+export function gridView(display: DisplayOptions, pixels: number): View {
+  const view = mapView(display);
+  const smooth = view.kind === "column" || (isSpecies(display.field) && !display.cells);
+  return { ...view, pixels, smooth };
 }
 
 /** The section's line: the point that its distances count from, and one further along it. */

@@ -8,7 +8,7 @@ import { Caption } from "../figure/Caption";
 import { useColourMap, type ColourMap } from "../figure/colourMap";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
 import { dateAt } from "../scenario/clock";
-import { isSpecies, mapView } from "../state/displayOptions";
+import { gridView, isSpecies, mapView } from "../state/displayOptions";
 import { useRunContext } from "../state/runContext";
 import { useDifference, usePicture } from "../state/usePicture";
 import { formatDayAndTime, formatLength } from "../util/format";
@@ -32,14 +32,13 @@ function describeLayer({ view, at_m = 0 }: Picture): string {
 export function MapView() {
   const { display, comparedRun } = useRunContext();
   const [window_m, setWindow] = useState<MapWindow>();
-  const view = mapView(display);
   const compared = comparedRun !== undefined && isSpecies(display.field);
-  const gridded = compared || view.kind === "column" || (isSpecies(display.field) && !display.mesh);
-  const grid: View = { ...view, pixels: GRID_PIXELS, window_m };
+  const grid: View = { ...gridView(display, GRID_PIXELS), window_m };
+  const gridded = compared || grid.smooth;
 
   const own = usePicture(
     "map",
-    compared ? undefined : gridded ? grid : { ...view, edges: display.mesh },
+    compared ? undefined : gridded ? grid : { ...mapView(display), edges: display.mesh },
   );
   const difference = useDifference(compared ? { ...grid, excess: false } : undefined);
   const { data: picture, error } = compared ? difference : own;
@@ -72,13 +71,23 @@ export function MapView() {
 /** Records the query with which the server draws the same layer, window, moment and legend. */
 function useShownMap({ view }: Picture, { unit = "", scale }: ColourMap, window_m?: MapWindow) {
   const { display, past_s, shownMap } = useRunContext();
-  const { kind, axis, at_m, field, excess } = view;
+  const { kind, axis, at_m, field, excess, smooth } = view;
   const [min, max] = scale.extent;
   const legend = isSpecies(field!) && {
     ...{ min, max, units: MAP_UNITS[unit] },
     scale: display.logarithmic && min > 0 ? "log" : "linear",
   };
-  shownMap.current = { kind, axis, at_m, field, excess, window_m, time_s: past_s, ...legend };
+  shownMap.current = {
+    kind,
+    axis,
+    at_m,
+    field,
+    excess,
+    smooth,
+    window_m,
+    time_s: past_s,
+    ...legend,
+  };
 }
 
 interface FigureProps {
@@ -99,7 +108,9 @@ function MapFigure({ picture, outlines, wind, comparedId, window_m, onWindow }: 
   useShownMap(picture, colourMap, window_m);
 
   const meshAt =
-    outlines && outlines !== picture ? `, mesh ${describeLayer(outlines).toLowerCase()}` : "";
+    outlines && picture.view.kind === "column"
+      ? `, mesh ${describeLayer(outlines).toLowerCase()}`
+      : "";
   const lagging = comparedId && picture.time_s < (past_s ?? run.time_s);
   const latest = lagging ? ", the latest that both have stored" : "";
   const later_s = (comparedId && comparedRun?.later_s) || 0;
@@ -119,7 +130,7 @@ function MapFigure({ picture, outlines, wind, comparedId, window_m, onWindow }: 
       />
       <Plot
         {...{ picture, outlines, colourMap, onWindow }}
-        cellMeans={isSpecies(picture.field) && picture.view.kind !== "column"}
+        cellMeans={isSpecies(picture.field) && !picture.view.smooth}
         isMap
         titles={["East", "North"]}
         extent={[min_m[0], min_m[1], max_m[0], max_m[1]]}

@@ -1,17 +1,19 @@
 /** The vertical section: along the wind through a stack, or across the wind downwind of it. */
-import { extent } from "d3-array";
+import { extent, sort } from "d3-array";
 import { scaleLinear } from "d3-scale";
+import { useMemo, useState } from "preact/hooks";
 
 import { useQuery } from "../api/hooks";
 import { getPicture } from "../api/rest";
+import type { MapWindow } from "../api/types";
 import type { Picture } from "../api/viewMessage";
 import { Caption } from "../figure/Caption";
 import { useColourMap } from "../figure/colourMap";
+import type { Extent } from "../figure/colourScale";
 import { Marker, markersOf, placeMarkers } from "../figure/Marker";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
 import { dateAt } from "../scenario/clock";
 import { featureId } from "../scenario/features";
-import { itemsOf } from "../scenario/items";
 import { fieldView, focusPoint, isSpecies, sectionLine } from "../state/displayOptions";
 import { useHistorySample, useRunContext } from "../state/runContext";
 import { usePicture } from "../state/usePicture";
@@ -22,6 +24,8 @@ import { Plot } from "./Plot";
 
 /** A section shows markers within this distance, as a fraction of its length. */
 const NEAR_FRACTION = 0.03;
+/** The legend need not reach values that cover less of the plot than this, some 50 pixels. */
+const SPECK_FRACTION = 2e-4;
 
 /** The wind at the displayed time. For a stored frame it is that in the domain's middle. */
 function useWind(): Vector {
@@ -53,17 +57,26 @@ function sectionCoordinates({ view, across }: Picture, [x, y]: number[]): number
   return [east * across[0] + north * across[1], north * across[0] - east * across[1]];
 }
 
+/** A slice's range without its highest `speck_m2`, as at a stack's mouth, which would hide the rest. */
+function rangeBelowPeak(
+  { mesh: { points, triangles }, values, range }: Picture,
+  speck_m2: number,
+): Extent {
+  let covered_m2 = 0;
+  const peak = sort(values.keys(), (triangle) => -values[triangle]).find((triangle) => {
+    const [a, b, c] = triangles.subarray(3 * triangle, 3 * triangle + 3);
+    const side = (to: number, axis: number) => points[2 * to + axis] - points[2 * a + axis];
+    covered_m2 += Math.abs(side(b, 0) * side(c, 1) - side(c, 0) * side(b, 1)) / 2;
+    return covered_m2 >= speck_m2;
+  });
+  return peak !== undefined && values[peak] > range[0] ? [range[0], values[peak]] : range;
+}
+
 function SectionFigure({ picture }: { picture: Picture }) {
   const { scenario, display, summary, past_s } = useRunContext();
   const sample = useHistorySample();
   const mixingHeight_m = (past_s === undefined ? summary : sample)?.boundary_layer?.mixing_height_m;
   const sampled_s = past_s !== undefined && sample?.time_s !== past_s ? sample?.time_s : undefined;
-  // In a cut through a stack's mouth, the peak there would otherwise hide the plume.
-  const isAtMouth = itemsOf(scenario, "sources").some(
-    ({ outline_m, position_m }) =>
-      outline_m.length === 0 && Math.hypot(...sectionCoordinates(picture, position_m)) < 1,
-  );
-  const colourMap = useColourMap(picture, { decades: isAtMouth ? 6 : undefined });
   const originOf = (slice: Picture) => [
     sectionCoordinates(slice, slice.origin_m)[0],
     slice.origin_m[2],
@@ -72,6 +85,13 @@ function SectionFigure({ picture }: { picture: Picture }) {
   // An oblique section crosses the domain over less than `size_m`.
   const [first = 0, last = 0] = extent(picture.mesh.points, (a, index) => (index % 2 ? null : a));
   const [start, length, depth] = [origin + first, last - first, picture.size_m[1]];
+  const [zoomed, onWindow] = useState<MapWindow>();
+  const shown_m2 = zoomed ? (zoomed[2] - zoomed[0]) * (zoomed[3] - zoomed[1]) : length * depth;
+  const range = useMemo(
+    () => rangeBelowPeak(picture, SPECK_FRACTION * shown_m2),
+    [picture, shown_m2],
+  );
+  const colourMap = useColourMap(picture, { range });
   const profile_m = picture.ground_m;
   const stations_m = profile_m
     ? profile_m.map((_, index) => origin + (picture.size_m[0] * index) / (profile_m.length - 1))
@@ -128,7 +148,7 @@ function SectionFigure({ picture }: { picture: Picture }) {
         where={`${display.crosswind ? `${formatLength(display.downwind_m)} downwind` : display.towardsDeg === undefined ? "Along the wind" : `Towards ${formatNumber(display.towardsDeg)}°`}, ${ends}`}
       />
       <Plot
-        {...{ picture, colourMap, originOf, overlay }}
+        {...{ picture, colourMap, originOf, overlay, onWindow }}
         outlines={display.mesh ? picture : undefined}
         cellMeans={isSpecies(picture.field)}
         titles={[

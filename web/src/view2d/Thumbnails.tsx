@@ -4,7 +4,7 @@ import { useMemo } from "preact/hooks";
 import type { Picture } from "../api/viewMessage";
 import { ColourBar } from "../figure/Caption";
 import { useColourMap } from "../figure/colourMap";
-import { fieldDefaults, leadingField, mapView } from "../state/displayOptions";
+import { fieldDefaults, gridView, leadingField } from "../state/displayOptions";
 import { useRunContext } from "../state/runContext";
 import { usePicture } from "../state/usePicture";
 import { ValueLayer } from "./Layers";
@@ -32,7 +32,7 @@ export function Thumbnails() {
 function Thumbnail({ name, field }: { name: string; field: string }) {
   const { run, scenario, display, updateDisplay } = useRunContext();
   const choice = fieldDefaults(field, run, scenario);
-  const { data } = usePicture(name, { ...mapView({ ...display, ...choice }), pixels: PIXELS });
+  const { data } = usePicture(name, gridView({ ...display, ...choice }, PIXELS));
   return (
     <button
       class="thumbnail"

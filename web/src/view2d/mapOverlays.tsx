@@ -27,7 +27,8 @@ export function WindArrows({ wind, area }: { wind: Picture; area: PlotArea }) {
   const { origin_m, size_m, pixels, values, range } = wind;
   const fastest = KEY_SPEEDS_M_S.find((speed) => speed >= range[1]) ?? Math.ceil(range[1]);
   const [keyRight, keyUp] = area.width < NARROW_PX ? [8, 52] : [44, 14];
-  const pxPerMS = LONGEST_ARROW_PX / fastest;
+  const longest = Math.min(LONGEST_ARROW_PX, (0.7 * area.width) / pixels[0]);
+  const pxPerMS = longest / fastest;
   let path = "";
   for (let row = 0, at = 0; row < pixels[1]; row++)
     for (let column = 0; column < pixels[0]; column++, at += 3) {
@@ -44,7 +45,7 @@ export function WindArrows({ wind, area }: { wind: Picture; area: PlotArea }) {
         class="annotation wind-key"
         transform={`translate(${area.width - keyRight} ${area.height - keyUp})`}
       >
-        <path d={arrow(-LONGEST_ARROW_PX / 2, 0, LONGEST_ARROW_PX, 0)} />
+        <path d={arrow(-LONGEST_ARROW_PX / 2, 0, longest, 0)} />
         <text x={-LONGEST_ARROW_PX / 2} y="-8" text-anchor="middle">
           {formatNumber(fastest)} m/s
         </text>
