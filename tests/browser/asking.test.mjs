@@ -63,8 +63,7 @@ describe("asking backwards", () => {
     JSON.parse(await readFile(join(server.data, "runs", runId, "statistics.json"), "utf8"));
 
   it("charts a limit's own means, by mass in its law's air", async () => {
-    await dashboard.upload({ "works.json": JSON.stringify(WORKS) });
-    await dashboard.waitForState("running");
+    await dashboard.uploadPaused({ "works.json": JSON.stringify(WORKS) });
     await server.act("advance", { to_s: 2 * HOUR_S });
     await server.patch({ weather: { from_deg: 275 } });
     await server.act("advance", { to_s: 3 * HOUR_S });
@@ -177,7 +176,10 @@ describe("asking backwards", () => {
     const link = server.link.replace(server.info.token, server.info.view_token);
     other = await Dashboard.open(browser, link, { viewport: { width: 1000, height: 700 } });
     await other.find("button", "Why?").click();
-    assert.equal(await answer(other).innerText(), await answer(dashboard).innerText());
+    await waitUntil(
+      "both have the same answer",
+      async () => (await answer(other).innerText()) === (await answer(dashboard).innerText()),
+    );
     assert.ok(await other.find("button", "Search again").isDisabled());
 
     await page.getByText("Choices").click();

@@ -128,17 +128,27 @@ export class Dashboard {
 
   /** The page's next patch is not sent until `letThrough`. */
   holdNextPatch() {
-    return this.page.evaluate(() => {
+    return this.#holdNext("patch");
+  }
+
+  #holdNext(type) {
+    return this.page.evaluate((type) => {
+      window.letThrough = undefined;
       const { send } = WebSocket.prototype;
       WebSocket.prototype.send = function (message) {
-        if (JSON.parse(message).type !== "patch") return send.call(this, message);
+        if (JSON.parse(message).type !== type) return send.call(this, message);
         WebSocket.prototype.send = send;
         window.letThrough = () => this.send(message);
       };
-    });
+    }, type);
   }
 
-  letThrough() {
+  #waitUntilHeld() {
+    return this.page.waitForFunction(() => window.letThrough !== undefined);
+  }
+
+  async letThrough() {
+    await this.#waitUntilHeld();
     return this.page.evaluate(() => window.letThrough());
   }
 
@@ -199,6 +209,13 @@ export class Dashboard {
       buffer: Buffer.from(text),
     }));
     return this.page.locator("input[type=file][multiple]").setInputFiles(files);
+  }
+
+  /** The same, but the page's order to play is withheld, so that the run cannot outpace a test. */
+  async uploadPaused(texts) {
+    await this.#holdNext("action");
+    await this.upload(texts);
+    await this.#waitUntilHeld();
   }
 
   /** Clicks an item of the Download menu, and returns the file's bytes. */

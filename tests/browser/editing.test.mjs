@@ -51,6 +51,7 @@ describe("editing", () => {
 
     await box(a, "TRACER").press("Control+z");
     await a.waitForValue("TRACER", 96);
+    await a.waitUntilSettled();
   });
 
   it("undoes only its own change, and tells the two people apart", async () => {
@@ -86,6 +87,31 @@ describe("editing", () => {
     await a.find("button", "Undo").click();
     await a.waitForText("“kiln” has been changed since");
     assert.deepEqual(Object.keys(await sources()).sort(), ["oven", "tower", "vent"]);
+  });
+
+  it("makes no stack of one that the other renames during a drag, or removes while it is typed in", async () => {
+    await server.patch({ sources: { flue: stackAt(1000) } });
+    await a.find("button", "flue (stack)").locator(".handle").hover();
+    await a.page.mouse.down();
+    await a.page.mouse.move(...(await a.pixelAt(0.5, 0.3)));
+    await choose(b, "flue");
+    await enter(b, "Name", "duct");
+    await a.waitForText("“flue” has been renamed “duct”.");
+    await a.settle(a.page.mouse.up());
+    assert.deepEqual(Object.keys(await sources()).sort(), ["duct", "oven", "tower", "vent"]);
+
+    await enter(a, "TRACER", 200);
+    await a.typeKeys(box(a, "TRACER"), 400);
+    await b.press("Remove this stack");
+    await a.waitForText("“duct” has been removed.");
+    await a.settle(a.page.keyboard.press("Enter"));
+    await a.find("button", "Undo").click();
+    await a.waitForText("“duct” has been changed since");
+    const rates = Object.entries(await sources()).map(([name, { rates_kg_h }]) => [
+      name,
+      rates_kg_h.TRACER,
+    ]);
+    assert.deepEqual(Object.fromEntries(rates), { oven: 200, tower: 96, vent: 96 });
   });
 
   it("makes no stack of one that the other removes during a drag, or just before it lands", async () => {
@@ -186,12 +212,18 @@ describe("editing", () => {
     await b.find("button", "r7 (receptor)").locator(".handle").click();
     await b.page.locator(".readings").getByText("r7").waitFor();
     assert.ok(await b.find("button", "Remove this stack").isDisabled());
+    await b.assertAccessible();
   });
 
-  it("branches and extends once on a double-click", async () => {
+  it("branches and extends once on a double-click, and lets an ended run's items be chosen", async () => {
     await a.find("button", "Branch").dblclick({ delay: 100 });
     await a.waitForRun("run-0002");
     const { duration_s } = await server.advance(TINY.time.duration_s);
+    await a.waitForState("finished");
+    await choose(a, "second");
+    await a.waitForValue("Emissions", 3);
+    await a.find("button", "r7 (receptor)").locator(".handle").click();
+    await a.page.locator(".readings").getByText("r7").waitFor();
     await a.page.getByRole("button", { name: "Extend by" }).dblclick();
     await a.waitForState("paused");
     await a.waitUntilSettled();

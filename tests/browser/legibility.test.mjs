@@ -55,6 +55,8 @@ describe("legibility", () => {
     await page.locator(".wind-key").getByText("1 m/s", { exact: true }).waitFor();
     for (const parts of [".axes text", ".floating", ".scale-bar, .wind-key", ".marker text"])
       await assertApart(parts);
+    const shaft = (await page.locator(".arrows").getAttribute("d")).match(/[\d.]+/g);
+    assert.ok(Math.abs(shaft[3] - shaft[1]) > 15, "an arrow of 0.8 m/s is no dot");
     const bin = await dashboard.find("button", "Remove this stack").boundingBox();
     assert.ok(bin.x + bin.width <= page.viewportSize().width);
     assert.ok(await dashboard.find("combobox", "Unit").isEnabled());
@@ -70,6 +72,7 @@ describe("legibility", () => {
       .locator(".legend span")
       .evaluateAll((ticks) => ticks.map(({ style }) => style.left));
     assert.ok(places.includes("0%") && places.includes("100%"), String(places));
+    await dashboard.find("checkbox", "Smooth").uncheck();
     await dashboard.readTooltip(0.3, 0.5);
     await dashboard.waitForText("Mean over the cell");
   });
@@ -80,6 +83,7 @@ describe("legibility", () => {
     await dashboard.find("checkbox", "Mesh").uncheck();
     await dashboard.find("radio", "3-D").check();
     await dashboard.waitForCaption("Surface at");
+    await assertApart(".axis-labels text");
     await dashboard.find("checkbox", "Surface").uncheck();
     await dashboard.waitForCaption(/Heights/);
     const decades = await dashboard.find("slider", "Value of the surface").getAttribute("max");
@@ -109,12 +113,18 @@ describe("legibility", () => {
     await dashboard.find("radio", "Map").check();
   });
 
-  it("fits a phone, with a list of runs that can be read", async () => {
+  it("fits a phone, with the map and the wind dial in sight, and a list of runs that can be read", async () => {
     await server.startPaused(SITE);
     await page.setViewportSize({ width: 390, height: 844 });
     await dashboard.waitForRun("run-0002");
     await waitUntil("it fits", () =>
       page.evaluate(() => document.documentElement.scrollWidth === 390),
+    );
+    const dial = await dashboard.find("slider", "Wind direction").boundingBox();
+    const map = await page.locator(".viewport").boundingBox();
+    assert.ok(
+      map.y > 0 && map.y + map.height < dial.y && dial.y + dial.height / 2 < 844,
+      JSON.stringify([map, dial]),
     );
     await dashboard.find("button", "Runs").click();
     const title = await dashboard.find("listitem", "run-0001").locator(".title").boundingBox();

@@ -62,10 +62,12 @@ describe("a first study", () => {
     );
     const ticks = await page.locator("figcaption .legend span").allInnerTexts();
     assertNear(Math.min(...ticks.map(Number)), Math.min(...values), 0.1);
+    const charts = await page.locator(".charts").boundingBox();
+    assert.ok(charts.y + charts.height <= 768, "the charts need no scroll");
     await dashboard.assertAccessible();
   });
 
-  it("draws the young plume pixel by pixel, as this mesh does not adapt", async () => {
+  it("draws the young plume pixel by pixel, and no lines, as this mesh does not adapt", async () => {
     await dashboard.find("radio", "Map").check();
     await dashboard.find("checkbox", "Minus background").uncheck();
     await dashboard.find("radio", "Ground").check();

@@ -55,6 +55,7 @@ describe("the map of the place", () => {
 
   it("has the sea, the town and their degrees", async () => {
     await page.locator(".towns").getByText("Dover").waitFor();
+    await waitUntil("the sea is drawn", async () => (await groundAt(0.8, 0.2))[3] > 0);
     const [sea, downs] = [await groundAt(0.8, 0.2), await groundAt(0.2, 0.8)];
     assert.ok(sea[3] === 255 && sea[2] > sea[0] && downs[3] === 0);
     const [latitude, longitude] = (await dashboard.readTooltip(0.5, 0.5)).slice(-2);

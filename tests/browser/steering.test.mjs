@@ -11,12 +11,15 @@ import { HOUR_S, mapFractions, SIZE_M, STACK_M, SCENARIO } from "./scenario.mjs"
 describe("steering", () => {
   let server, dashboard, page;
   useDashboard(
-    () => Server.withPausedRun(SCENARIO),
+    () =>
+      Server.withPausedRun({ ...SCENARIO, time: { ...SCENARIO.time, duration_s: 48 * HOUR_S } }),
     (made) => ({ server, dashboard, page } = made),
     { permissions: ["clipboard-read", "clipboard-write"] },
   );
 
   const tracerAt = async (point_m) => (await server.probe(point_m)).TRACER;
+  const wind = async () =>
+    (await server.request("GET", "/runs/current/probe?x=1&y=1&z=200")).wind_m_s;
 
   async function emittedKgPerHour() {
     const start = (await server.summary()).budget_kg.TRACER.emitted;
@@ -72,7 +75,6 @@ describe("steering", () => {
   });
 
   it("undoes and redoes, by button and by key", async () => {
-    const wind = async () => (await server.request("GET", "/status")).run.wind_m_s;
     await dashboard.press("Undo");
     assertNear((await wind())[1], 5, 1e-9);
     await dashboard.waitForText("wind speed 5 m/s");
@@ -98,10 +100,10 @@ describe("steering", () => {
   it("turns and scales a wind that follows the weather", async () => {
     await server.patch({ wind: { type: "weather" }, weather: { speed_m_s: 4, from_deg: 270 } });
     await dashboard.waitForText(/from W \(weather\)/);
-    const [speed] = (await server.request("GET", "/status")).run.wind_m_s;
+    const [speed] = await wind();
     await dashboard.steer(() => dashboard.dragWindTowards(180));
     await dashboard.set("Scale", 1.5);
-    const [east, north] = (await server.request("GET", "/status")).run.wind_m_s;
+    const [east, north] = await wind();
     assertNear(east, 0, 1e-9);
     assertNear(north, -1.5 * speed, 1e-9);
     await server.patch({ wind: { type: "uniform", speed_m_s: 5 }, weather: null });

@@ -71,8 +71,7 @@ describe("a study", () => {
     const schedule = [{ at_s: 2 * HOUR_S, set: { sources: { spare: { scale: 2 } } } }];
     const sources = { ...UPLOADED.sources, spare: TINY.sources.kiln };
     const scenario = JSON.stringify({ ...UPLOADED, sources, schedule });
-    await dashboard.steer(() => dashboard.upload({ "s.json": scenario, "kiln.csv": RATES }));
-    await server.act("pause");
+    await dashboard.uploadPaused({ "s.json": scenario, "kiln.csv": RATES });
     const warnings = dashboard.find("list", "Warnings");
     await warnings.getByText("no rate for 1 of").waitFor();
     await dashboard.assertAccessible();
@@ -101,11 +100,19 @@ describe("a study", () => {
     );
   });
 
-  it("runs again as the run began, and not as its schedule left it", async () => {
+  it("runs again as the run began, and not as its schedule and its rule left it", async () => {
     const schedule = [{ at_s: HOUR_S, set: { sources: { kiln: { scale: 0.5 } } } }];
-    await show({ ...TINY, schedule }, HOUR_S / 2);
+    const sources = {
+      ...TINY.sources,
+      vent: { position_m: [2000, 1000, 50], rates_kg_h: { DUST: 96 } },
+    };
+    const when = { receptor: "school", species: "TRACER", above_ppb: 1 };
+    const rules = { curtail: { when, set: { sources: { vent: { scale: 0.5 } } } } };
+    const tracers = { ...TINY.tracers, DUST: { molar_mass_g_mol: 46 } };
+    await show({ ...TINY, tracers, sources, schedule, rules }, HOUR_S / 2);
     await dashboard.set("TRACER", 192);
     const first = await finish();
+    assert.ok(first.budget_kg.DUST.emitted > 100 && first.budget_kg.DUST.emitted < 180);
     await dashboard.press("Run again");
     const second = await finish();
     assert.ok(second.id !== first.id && second.state_hash === first.state_hash);
@@ -131,9 +138,12 @@ describe("a study", () => {
     await dashboard.waitForValue("From", 250);
     const download = await dashboard.startDownload("Ground maps");
     assert.equal(download.suggestedFilename(), "run-0001-ground.nc");
+    const field = await dashboard.startDownload("The whole field");
+    assert.equal(field.suggestedFilename(), "run-0001-snapshot.vtu");
     await dashboard.steer(() => page.getByRole("button", { name: "Extend by" }).click());
     await dashboard.waitForState("paused");
     assert.equal((await server.summary()).id, active.id);
+    assert.equal((await server.request("GET", "/runs")).at(-1).id, active.id);
     await dashboard.find("button", `Back to ${active.id}`).click();
     await dashboard.waitForStep(0);
   });
@@ -159,11 +169,7 @@ describe("a study", () => {
     await server.patch({ sources: { road: { line_m, rates_kg_h: { TRACER: 1 } } } });
     await dashboard.waitForStep((await finish()).step);
     await page.locator(".outline.road").waitFor({ state: "attached" });
-    await waitUntil("the page is at 07:00", async () => {
-      await dashboard.find("slider", "Timeline").click({ position: await middleOfTimeline() });
-      return (await page.locator(".clock time").innerText()).startsWith("07:00");
-    });
-    await dashboard.waitForCaption("07:00");
+    await lookBackToTheMiddle();
     await dashboard.waitForText("Up to 21 Jun 07:00");
     await dashboard.waitForText("+96 kg");
     await page.locator(".outline.road").waitFor({ state: "detached" });
@@ -187,9 +193,13 @@ describe("a study", () => {
     await page.keyboard.press("Escape");
   });
 
-  async function middleOfTimeline() {
-    const { width, height } = await dashboard.find("slider", "Timeline").boundingBox();
-    return { x: width / 2, y: height / 2 };
+  async function lookBackToTheMiddle() {
+    const timeline = dashboard.find("slider", "Timeline");
+    await waitUntil("the page is at 07:00", async () => {
+      await timeline.click();
+      return (await page.locator(".clock time").innerText()).startsWith("07:00");
+    });
+    await dashboard.waitForCaption("07:00");
   }
 
   it("compares runs at the same moment, or says that they have none", async () => {
@@ -198,13 +208,17 @@ describe("a study", () => {
       ...TINY,
       time: { ...TINY.time, start: `2026-06-21T${hour}:00:00Z` },
     });
-    await show(startingAt("07"), 2 * HOUR_S);
+    const ours = await show(startingAt("07"), 2 * HOUR_S);
     await actOnListed(id, "Compare");
     await dashboard.waitForCaption(
       /minus that of.*the latest that both have stored · 21 Jun 08:00/,
     );
     // After one hour at 2 m/s the plume is short of 11 km, which the other reached in two.
     assert.ok((await dashboard.readTooltip(11 / 12, 0.5))[0] < -1);
+    await dashboard.find("button", "Download").click();
+    assert.ok(await dashboard.find("button", "Map for a report Not of a difference").isDisabled());
+    await dashboard.find("group", `${ours.id} from its start to 21 Jun 09:00`).waitFor();
+    await page.keyboard.press("Escape");
 
     await server.startPaused(startingAt("18"));
     await server.advance(HOUR_S);
@@ -232,6 +246,28 @@ describe("a study", () => {
     await dashboard.waitForCaption("Towards 45°, SW to NE");
     await dashboard.type("Bearing of the section", "");
     await dashboard.waitForCaption("Along the wind, W to E");
+  });
+
+  it("has the mixing height and the cells of the moment looked back at", async () => {
+    const then = await server.act("advance", { to_s: HOUR_S });
+    await server.act("step");
+    await server.patch({
+      weather: { mixing_height_m: 750 },
+      plume_in_grid: "off",
+      adaptation: { max_level: 2 },
+    });
+    const now = await finish();
+    assert.notEqual(now.cells, then.cells);
+    await dashboard.waitForStep(now.step);
+    await lookBackToTheMiddle();
+    const line = await page.locator(".mixing-height path").boundingBox();
+    assertNear(line.y, (await dashboard.pixelAt(0, 0.25))[1], 4);
+    await dashboard.find("radio", "Ranks").check();
+    await page
+      .locator(".ranks")
+      .getByText(then.cells.toLocaleString("en"), { exact: true })
+      .waitFor();
+    await dashboard.waitForText("Up to 21 Jun 07:00");
     await dashboard.find("radio", "Map").check();
   });
 
@@ -289,6 +325,7 @@ describe("a study", () => {
   it("maps a release's highs, deposition, dose and arrival, and charts the highest of many receptors", async () => {
     const place = (index) => [1000 + 250 * (index % 40), 1000 + 250 * Math.floor(index / 40), 2];
     const grid = Array.from({ length: 1000 }, (_, at) => [`g${at}`, { position_m: place(at) }]);
+    const charted = page.waitForRequest(/receptors\.csv.*receptor=g/);
     await show(
       {
         ...TINY,
@@ -303,6 +340,7 @@ describe("a study", () => {
       .hourly;
     await page.locator(".readings").getByText(receptors[0].name, { exact: true }).waitFor();
     assert.ok(statuses.exceeded > receptors.length);
+    assert.ok(new URL((await charted).url()).searchParams.getAll("receptor").length <= 7);
     await dashboard.waitForText(`${statuses.exceeded} over a limit`);
 
     await dashboard.find("radio", "Results").check();

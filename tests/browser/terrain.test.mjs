@@ -54,9 +54,8 @@ describe("the views over terrain", () => {
   }
 
   it("has the ground's profile in a section, with the receptor on it", async () => {
-    await dashboard.upload({ "ridge.json": JSON.stringify(SCENARIO), "ridge.asc": ridge() });
-    await dashboard.waitForState("running");
-    await server.act("advance", { to_s: HOUR_S });
+    await dashboard.uploadPaused({ "ridge.json": JSON.stringify(SCENARIO), "ridge.asc": ridge() });
+    await dashboard.waitForStep((await server.advance(HOUR_S)).step);
     await dashboard.find("radio", "Section").check();
     await dashboard.type("Bearing of the section", 90);
     await dashboard.waitForCaption("Towards 90°");

@@ -22,7 +22,7 @@ describe("views", () => {
     await dashboard.waitForCaption(caption);
   }
 
-  /** A tooltip shows a cell's mean and a probe is a point's value, so they agree only roughly. */
+  /** A picture is made of the cells' means and a probe is a point's value, so they agree only roughly. */
   async function assertProbed(ppb, point_m) {
     const { TRACER } = await server.probe(point_m);
     assert.ok(TRACER > 1, `${point_m} is outside the plume`);
@@ -62,6 +62,17 @@ describe("views", () => {
     await dashboard.find("combobox", "Unit").selectOption("ppb");
   });
 
+  it("is smooth under the mesh's lines, and has the cells on request", async () => {
+    await page.locator("canvas.mesh").waitFor();
+    await page.mouse.move(...(await dashboard.pixelAt(0.9, 0.1)));
+    const mean = page.getByRole("tooltip").getByText("Mean over the cell");
+    assert.equal(await mean.count(), 0);
+    await dashboard.find("checkbox", "Smooth").press("Space");
+    await mean.waitFor();
+    await dashboard.find("checkbox", "Smooth").press("Space");
+    await mean.waitFor({ state: "detached" });
+  });
+
   it("zooms by keyboard", async () => {
     const whole = (await dashboard.picture()).plume;
     await page.locator(".viewport").press("+");
@@ -94,6 +105,20 @@ describe("views", () => {
     assertNear(downwind_km, 7, 0.1);
     assertNear(height_m, IN_PLUME_M[2], 5);
     await assertProbed(ppb, IN_PLUME_M);
+
+    const top = Math.max(...(await page.locator(".legend span").allInnerTexts()).map(Number));
+    assert.ok(top < 1000 * ppb, `a legend up to ${top} would hide ${ppb}`);
+
+    // The plume no longer lies along the wind, as under a wind that varies from place to place.
+    await server.patch({ wind: { from_deg: 180 } });
+    await dashboard.waitForCaption("Along the wind, S to N");
+    await dashboard.typeKeys(dashboard.find("textbox", "Bearing of the section"), "90\n");
+    await dashboard.waitForCaption("Towards 90°, W to E");
+    const [turned] = await dashboard.readTooltip(
+      IN_PLUME_M[0] / SIZE_M[0],
+      IN_PLUME_M[2] / SIZE_M[2],
+    );
+    await assertProbed(turned, IN_PLUME_M);
 
     await pick("Across", "N to S");
     const { plume, holes } = await dashboard.picture();
