@@ -223,6 +223,12 @@ void dw_report_write_assumptions(const dw_report *report)
     fputs("<h2>Assumptions</h2>\n<ul>\n", report->out);
     for (size_t i = 0; i < json_array_size(sentences); i++)
         dw_html_element(report->out, "li", "%s", json_string_value(json_array_get(sentences, i)));
+    const double missing_h = dw_html_number_at(report->findings, "missing_h");
+    if (missing_h > 0)
+        dw_html_element(report->out, "li",
+                        "Means and limits leave out %g h for which the weather is missing. Peaks, "
+                        "doses and deposition include those hours, under interpolated weather.",
+                        missing_h);
     if (report->ground)
         dw_html_element(report->out, "li",
                         "The maps are of points %.3g m apart and %g m above the ground. A narrower "

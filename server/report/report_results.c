@@ -141,9 +141,9 @@ void dw_report_write_verdicts(const dw_report *report)
         report->out, "p class=note",
         "Values are the highest found, in the level's unit, and include any background. The map "
         "covers the whole domain, the sources' own ground included.%s%s",
-        has_part_year
-            ? " “So far” marks a limit that is set for a year, of which the run has a part."
-            : "",
+        has_part_year ? " “So far” marks a verdict that the rest of the year, or missing weather, "
+                        "could change."
+                      : "",
         has_unassessed ? " “Not assessed” means that the run has too few valid periods." : "");
 }
 

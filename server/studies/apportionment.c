@@ -182,9 +182,7 @@ dw_status dw_apportionment_conclude(const char *folder, const json_t *record,
     json_t *goal = json_object_get(record, "goal"), *limits = json_object_get(goal, "limits");
     json_auto_t *shares = create_shares(limits);
     dw_response *response;
-    dw_status status =
-        dw_response_create(goal, json_object_get(ended, "limits"),
-                           json_number_value(json_object_get(ended, "time_s")), &response, error);
+    dw_status status = dw_response_create(goal, ended, &response, error);
     if (status == DW_OK)
         status = find_shares(response, folder, limits, is_abandoned, shares, error);
     dw_response_destroy(response);

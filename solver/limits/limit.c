@@ -60,24 +60,6 @@ int64_t dw_limit_depth(const dw_limit_form *form, double duration_s)
     return (int64_t)fmin(in_run, (double)dw_limit_rank(form, (int64_t)in_year, form->joined_years));
 }
 
-bool dw_limit_fits(const dw_limit_form *form, double duration_s)
-{
-    const double day_s = 60 * DW_MINUTES_PER_DAY;
-    if (form->period == DW_OVER_STEP || form->period == DW_OVER_RUN)
-        return true;
-    if (form->period == DW_OVER_YEAR)
-        return duration_s >= form->year_share * 365 * day_s;
-    const bool is_month = form->period == DW_OVER_MONTH;
-    const double period_s = is_month ? 28 * day_s : 60.0 * form->minutes;
-    const double gap_s = form->daily_max              ? day_s
-                         : is_month || form->disjoint ? period_s
-                                                      : 60.0 * dw_limit_interval_minutes(form);
-    /* The first and the last mean may each be of only a part, and those days of only one mean. */
-    const double lacking_s = (1 - DW_LIMIT_VALID_SHARE) * period_s;
-    const double later_s = (form->rank - 1) * gap_s - (form->daily_max ? gap_s : lacking_s);
-    return duration_s >= period_s - lacking_s + fmax(later_s, 0);
-}
-
 /* The state is copied to be assessed, and the room for highs doubles as it grows. */
 double dw_limit_bytes(const dw_limit_form *form, double duration_s)
 {

@@ -48,7 +48,8 @@ typedef struct {
     int32_t rank;             /* from 1 for the highest */
     int32_t years;            /* a dw_limit_years */
     int32_t joined_years;     /* that share their allowed exceedances; 1 if each stands alone */
-    int32_t disjoint, unused; /* running means that overlap count as one; only for a rank of 2 */
+    int32_t disjoint;         /* running means that overlap count as one; only for a rank of 2 */
+    int32_t keeps_incomplete; /* a mean or a day counts whatever its gaps, as in AERMOD */
 } dw_limit_form;
 
 static inline bool dw_limit_has_level(const dw_limit_form *form)
@@ -72,7 +73,7 @@ typedef enum { DW_NOT_ASSESSED, DW_MET, DW_EXCEEDED } dw_verdict;
 /* How one place stands against a limit. */
 typedef struct {
     dw_verdict verdict;
-    bool so_far;    /* the limit is for a year, and the rest of that could change the verdict */
+    bool so_far;    /* the rest of the year, or the time in gaps, could change the verdict */
     double ppb;     /* the statistic; NaN if there is none */
     double since_s; /* NaN before the first sample */
     int32_t periods, exceedances; /* the valid means or days, and those above the level */
@@ -88,9 +89,6 @@ int dw_limit_interval_minutes(const dw_limit_form *form);
 int dw_limit_window(const dw_limit_form *form);
 
 bool dw_limit_can_be_disjoint(const dw_limit_form *form);
-
-/* Returns false if a run of `duration_s` is too short for the statistic, whenever it starts. */
-bool dw_limit_fits(const dw_limit_form *form, double duration_s);
 
 /* Returns the place of the statistic among `periods` values from `years` joined years. */
 int64_t dw_limit_rank(const dw_limit_form *form, int64_t periods, int years);

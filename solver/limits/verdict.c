@@ -48,7 +48,7 @@ static json_t *describe(const dw_verdict_digest *digest, double ug_m3_per_ppb, j
     return part;
 }
 
-static json_t *put_into_words(const dw_verdict_basis *basis)
+static json_t *name_places(const dw_verdict_basis *basis)
 {
     const dw_verdict_digest *receptors = &basis->receptors, *map = &basis->map.places;
     const char *on_map = dw_assessment_status(&map->worst);
@@ -70,13 +70,21 @@ static json_t *put_into_words(const dw_verdict_basis *basis)
     return json_sprintf("%s, but %s %s", at_receptors, on_map, where);
 }
 
+static json_t *put_into_words(const dw_verdict_basis *basis)
+{
+    json_auto_t *places = name_places(basis);
+    return basis->missing_h > 0 ? json_sprintf("%s, leaving out %g h of missing weather",
+                                               json_string_value(places), basis->missing_h)
+                                : json_incref(places);
+}
+
 json_t *dw_verdict_create(const dw_verdict_basis *basis)
 {
     const dw_assessment worst = worse_of(basis->receptors.worst, basis->map.places.worst);
     const double *at_m = basis->map.position_m;
     return json_pack(
-        "{ss so so? so?}", "status", dw_assessment_status(&worst), "verdict", put_into_words(basis),
-        "at_receptors",
+        "{ss so sf so? so?}", "status", dw_assessment_status(&worst), "verdict",
+        put_into_words(basis), "missing_h", basis->missing_h, "at_receptors",
         describe(&basis->receptors, basis->ug_m3_per_ppb,
                  json_pack("{ss*}", "receptor", basis->receptor)),
         "on_map",

@@ -32,9 +32,10 @@ typedef struct {
     bool are_chosen;      /* the receptors are only some of the run's */
     bool has_level;
     double ug_m3_per_ppb; /* 0 without a molar mass */
+    double missing_h;     /* of the limit's time, that was left out for gaps in the weather */
 } dw_verdict_basis;
 
-/* Returns a new {"status", "verdict", "at_receptors", "on_map"}. */
+/* Returns a new {"status", "verdict", "at_receptors", "on_map", "missing_h"}. */
 json_t *dw_verdict_create(const dw_verdict_basis *basis);
 
 /* Reads the "status" of such an object, or of one of its two parts. */

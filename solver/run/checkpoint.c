@@ -14,6 +14,7 @@
 #include "solver/base/clock.h"
 #include "solver/base/file.h"
 #include "solver/base/limits.h"
+#include "solver/limits/gaps_json.h"
 #include "solver/puffs/serialization.h"
 #include "solver/run/cell_files.h"
 #include "solver/run/run_private.h"
@@ -80,6 +81,7 @@ static json_t *record_of(dw_run *run)
         dw_budget_save(&run->budget, run->comm, run->scenario->species), "steered", run->steered,
         "rules_holding", run->rules_holding, "warnings", run->warnings);
     json_object_set_new(record, "given_ppb", given);
+    json_object_set_new(record, "gaps_s", dw_run_gaps(run));
     json_object_set_new(record, "chemistry_steps",
                         json_integer(dw_comm_sum(run->comm, run->work.chemistry_steps)));
     json_object_set_new(record, "retired", dw_tracked_save(&run->tracked)); /* if any */
@@ -354,6 +356,9 @@ static void restore_values(dw_run *run, const json_t *record)
         run->state.given_ppb[species] =
             given ? json_number_value(given) : run->scenario->species[species].background_ppb;
     }
+    free(run->gaps.items);
+    run->gaps = dw_gaps_restore(json_object_get(record, "gaps_s")); /* version 1 left none out */
+    dw_run_revise_gaps(run);
     run->steered = json_is_true(json_object_get(record, "steered"));
     json_object_update(run->rules_holding, json_object_get(record, "rules_holding"));
     json_array_extend(run->warnings, json_object_get(record, "warnings"));

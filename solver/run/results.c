@@ -5,22 +5,38 @@
 #include <errno.h>
 
 #include "solver/base/file.h"
+#include "solver/limits/gaps_json.h"
 #include "solver/results/maps/ground_file.h"
+
+dw_hours dw_run_hours(const dw_run *run)
+{
+    return dw_hours_create(run->scenario->time.start_utc_s, run->scenario->site.utc_offset_h,
+                           &run->gaps);
+}
+
+void dw_run_revise_gaps(dw_run *run)
+{
+    dw_gaps revised = {0};
+    dw_gaps_add_from(&revised, &run->gaps, 0, 0, run->time_s);
+    dw_gaps_add_from(&revised, &run->scenario->weather_gaps, 0, run->time_s, INFINITY);
+    free(run->gaps.items);
+    run->gaps = revised;
+}
+
+json_t *dw_run_gaps(const dw_run *run)
+{
+    return dw_gaps_save(&run->gaps, run->time_s);
+}
 
 static dw_statistics_settings statistics_settings(const dw_run *run)
 {
     const dw_scenario *scenario = run->scenario;
-    return (dw_statistics_settings){scenario->time.start_utc_s,
-                                    scenario->site.utc_offset_h,
-                                    scenario->species,
-                                    scenario->receptors,
-                                    scenario->limits,
-                                    scenario->species_count,
-                                    scenario->receptor_count,
-                                    scenario->limit_count,
-                                    run->tracked,
-                                    scenario->maps.peaks,
-                                    scenario->output.receptor_means};
+    return (dw_statistics_settings){scenario->time.start_utc_s, scenario->site.utc_offset_h,
+                                    dw_run_hours(run),          scenario->species,
+                                    scenario->receptors,        scenario->limits,
+                                    scenario->species_count,    scenario->receptor_count,
+                                    scenario->limit_count,      run->tracked,
+                                    scenario->maps.peaks,       scenario->output.receptor_means};
 }
 
 dw_near_field_setting dw_run_near_field_setting(const dw_run *run)
@@ -36,8 +52,8 @@ void dw_run_reset_statistics(dw_run *run)
     if (dw_comm_rank(run->comm) == 0)
         run->statistics = dw_statistics_create(statistics_settings(run));
     dw_sampled_maps_destroy(&run->sampled_maps);
-    run->sampled_maps =
-        dw_sampled_maps_create(dw_run_near_field_setting(run), run->maps, &run->tracked);
+    run->sampled_maps = dw_sampled_maps_create(dw_run_near_field_setting(run), run->maps,
+                                               &run->tracked, dw_run_hours(run));
 }
 
 void dw_run_revise_tracked(dw_run *run)

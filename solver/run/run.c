@@ -202,7 +202,6 @@ void dw_run_locate_sources_and_receptors(dw_run *run)
 dw_run *dw_run_allocate(dw_comm *comm, dw_scenario *scenario)
 {
     const dw_base_mesh *base = scenario->domain.base;
-    const dw_hours hours = dw_hours_create(scenario->time.start_utc_s, scenario->site.utc_offset_h);
     dw_run *run = DW_NEW(dw_run, 1);
     *run = (dw_run){
         .comm = comm,
@@ -216,13 +215,14 @@ dw_run *dw_run_allocate(dw_comm *comm, dw_scenario *scenario)
         .integrator = dw_integrator_create(scenario),
         .rebalancer = dw_rebalancer_create(comm),
         .pieces = dw_piece_builder_create(),
-        .maps = dw_maps_create(comm, scenario, hours),
         .shown_background_ppb = DW_NEW(double, scenario->species_count),
         .tracked = dw_tracked_create(scenario),
         .rules_holding = json_object(),
         .own_changes = json_array(),
         .warnings = json_array(),
     };
+    dw_run_revise_gaps(run);
+    run->maps = dw_maps_create(comm, scenario, dw_run_hours(run));
     run->state.puffs =
         dw_puffs_create((dw_bounds){base->min_m, base->max_m}, scenario->species_count,
                         run->state.stride, scenario->chemistry.mechanism);
@@ -310,6 +310,7 @@ void dw_run_destroy(dw_run *run)
     dw_atmosphere_destroy(run->atmosphere);
     dw_atmosphere_destroy(run->other_atmosphere);
     dw_scenario_destroy(run->scenario);
+    free(run->gaps.items);
     free(run->shown_background_ppb);
     free(run);
 }

@@ -133,6 +133,9 @@ typedef struct {
 /* Collective. Sets the observer, which only rank 0 may have, and shows it the present values. */
 void dw_run_observe(dw_run *run, dw_run_observer observer);
 
+/* Returns a new list of the gaps in its weather so far; see solver/limits/gaps_json.h. */
+json_t *dw_run_gaps(const dw_run *run);
+
 /* Collective. Assesses each of the scenario's receptors against its limit number `limit`, as if the
  * run ended now. It changes nothing. */
 void dw_run_assess(dw_run *run, size_t limit, dw_assessment *by_receptor);

@@ -33,6 +33,7 @@ struct dw_run {
     dw_integrator *integrator;
     dw_rebalancer *rebalancer;
     dw_piece_builder *pieces;
+    dw_gaps gaps; /* of the weather that each step so far had, and then of the scenario's */
     dw_tracked tracked;
     dw_sampler receptors;     /* those that are tracked */
     dw_statistics statistics; /* on rank 0 */
@@ -86,6 +87,12 @@ void dw_savepoint_restore(dw_savepoint *savepoint, dw_run *run);
 void dw_savepoint_destroy(dw_savepoint *savepoint);
 
 /* results.c */
+
+/* Returns the hours of the run's means. They point to its gaps. */
+dw_hours dw_run_hours(const dw_run *run);
+
+/* Takes the gaps from the present time on from the scenario, and keeps those of the past. */
+void dw_run_revise_gaps(dw_run *run);
 
 dw_near_field_setting dw_run_near_field_setting(const dw_run *run);
 

@@ -71,6 +71,7 @@ void dw_run_commit_patch(dw_run *run, dw_prepared_patch *prepared)
 {
     assert(prepared->run == run && prepared->changes == run->changes);
     DW_SWAP(run->scenario, prepared->scenario);
+    dw_run_revise_gaps(run);
     dw_run_revise_tracked(run);
     dw_run_locate_sources_and_receptors(run);
     run->changes++;

@@ -39,13 +39,21 @@ static dw_map_verdict assess_map(dw_run *run, size_t limit)
     return map;
 }
 
+static double missing_h(dw_run *run, size_t limit)
+{
+    double since_s = dw_comm_rank(run->comm) == 0 ? run->statistics.limits_since_s[limit] : 0;
+    dw_comm_broadcast(run->comm, 0, &since_s, sizeof since_s);
+    return dw_gaps_missing_s(&run->gaps, since_s, run->time_s) / DW_SECONDS_PER_HOUR;
+}
+
 json_t *dw_run_verdicts(dw_run *run, const json_t *receptors)
 {
     json_t *verdicts = json_object();
     for (size_t i = 0; i < run->scenario->limit_count; i++) {
         const dw_limit *limit = &run->scenario->limits[i];
         dw_verdict_basis basis = {.has_level = dw_limit_has_level(&limit->form),
-                                  .ug_m3_per_ppb = limit->ug_m3_per_ppb};
+                                  .ug_m3_per_ppb = limit->ug_m3_per_ppb,
+                                  .missing_h = missing_h(run, i)};
         assess_receptors(run, i, receptors, &basis);
         if (limit->mapped && !run->neglects_maps)
             basis.map = assess_map(run, i);

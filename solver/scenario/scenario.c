@@ -51,6 +51,7 @@ void dw_scenario_destroy(dw_scenario *scenario)
     for (size_t warning = 0; warning < scenario->warning_count; warning++)
         free(scenario->warnings[warning]);
     free(scenario->warnings);
+    free(scenario->weather_gaps.items);
     free(scenario->species);
     free(scenario->chemistry.fixed_ppb);
     free(scenario->puffs);

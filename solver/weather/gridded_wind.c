@@ -79,7 +79,7 @@ static dw_status check_period(const dw_gridded_file *file, double begin_utc_s, d
                  last_s = file->times_utc_s.items[file->times_utc_s.count - 1];
     const bool are_means = fabs(remainder(first_s, DW_SECONDS_PER_HOUR)) == half_hour_s &&
                            fabs(remainder(last_s, DW_SECONDS_PER_HOUR)) == half_hour_s;
-    const double margin_s = first_s == last_s ? DW_GRIDDED_LONG_GAP_S / 2
+    const double margin_s = first_s == last_s ? 3 * DW_SECONDS_PER_HOUR
                             : are_means       ? half_hour_s
                                               : 0;
     if (begin_utc_s < first_s - margin_s || end_utc_s > last_s + margin_s)
@@ -117,9 +117,8 @@ dw_status dw_gridded_wind_survey(const dw_gridded_wind *wind, double begin_utc_s
 {
     static const dw_weather neutral = {
         .roughness_m = 0.1, .temperature_k = 288, .stability = DW_STABILITY_D};
-    *survey = (dw_gridded_survey){0, begin_utc_s, .gap_end_utc_s = begin_utc_s};
+    *survey = (dw_gridded_survey){0};
     DW_TRY(check_period(wind->file, begin_utc_s, end_utc_s, error));
-    const double *times_utc_s = wind->file->times_utc_s.items;
     const size_t first = dw_gridded_file_record_before(wind->file, begin_utc_s),
                  count = dw_gridded_file_record_after(wind->file, end_utc_s) - first + 1,
                  middle = middle_column(wind);
@@ -129,12 +128,7 @@ dw_status dw_gridded_wind_survey(const dw_gridded_wind *wind, double begin_utc_s
         DW_TRY(dw_gridded_wind_read(wind, record, &neutral, air, &survey->is_filled, error));
         observations[record - first] = air[middle].surface;
         survey->greatest_m_s = dw_max(survey->greatest_m_s, greatest_m_s(air, wind->column_count));
-        if (record > first && times_utc_s[record] - times_utc_s[record - 1] >
-                                  survey->gap_end_utc_s - survey->gap_begin_utc_s) {
-            survey->gap_begin_utc_s = times_utc_s[record - 1];
-            survey->gap_end_utc_s = times_utc_s[record];
-        }
     }
     return dw_observations_create(observations, count, DW_SECONDS_PER_HOUR, (dw_lat_lon){NAN, NAN},
-                                  &survey->middle, error);
+                                  (dw_gaps){0}, &survey->middle, error);
 }

@@ -27,13 +27,9 @@ dw_status dw_gridded_wind_read(const dw_gridded_wind *wind, size_t record,
                                const dw_weather *weather, dw_gridded_air *air, bool *is_filled,
                                dw_error *error);
 
-/* The weather is interpolated between records, so a gap longer than this gets a warning. */
-#define DW_GRIDDED_LONG_GAP_S (6 * 3600.0)
-
 typedef struct {
-    double greatest_m_s;                   /* of the horizontal speed, in neutral air */
-    double gap_begin_utc_s, gap_end_utc_s; /* the longest interval between records */
-    bool is_filled;                        /* in any record */
+    double greatest_m_s;     /* of the horizontal speed, in neutral air */
+    bool is_filled;          /* in any record */
     dw_observations *middle; /* of the column in the middle of the domain; the caller destroys it */
 } dw_gridded_survey;
 

@@ -32,20 +32,20 @@ def daily_1h(series: Series) -> Series:
     return daily_highs(blocks("1h")(series))
 
 
+def running_8h(series: Series) -> Series:
+    return blocks("1h")(series).asfreq("h").rolling(8, min_periods=6).mean().dropna()
+
+
 def daily_8h(series: Series) -> Series:
     """Each running mean belongs to the day of its last hour."""
-    return daily_highs(blocks("1h")(series).rolling(8, min_periods=6).mean())
+    return daily_highs(running_8h(series))
 
 
 def daily_8h_from_7(series: Series) -> Series:
     """Appendix U: the 17 means that begin from 07:00 to 23:00, of which a clean day needs 13."""
-    means = blocks("1h")(series).rolling(8, min_periods=6).mean().shift(-7, freq="h")
+    means = running_8h(series).shift(-7, freq="h")
     days = means[means.index.hour >= 7].resample("D")
     return days.max()[(days.count() >= 13) | (days.max() > 70)]
-
-
-def running_8h(series: Series) -> Series:
-    return blocks("1h")(series).rolling(8, min_periods=6).mean().dropna()
 
 
 def second_disjoint(means: Series) -> float:

@@ -197,15 +197,17 @@ def test_a_fitted_domain_holds_the_ground_where_a_tall_stacks_plume_lands(tmp_pa
     assert "[-1000, -1000, 0]" in downwind("check", path, "--set=maps.cells=0").stdout
 
 
-@pytest.mark.parametrize("standard, enough_days, too_few_days", [
-    ("eu-so2-24h", 4, 3), ("eu-so2-1h", 2, 1), ("eu2030-so2-annual", 311, 310)])
-def test_a_run_that_is_too_short_is_told_at_the_start(tmp_path, standard, enough_days,
-                                                      too_few_days):
-    for days in enough_days, too_few_days:
-        scenario = still_air("2021-01-01T00:00:00Z", days * 86400, {"l": {"standard": standard}},
-                             tracers={"SO2": {}})
+@pytest.mark.parametrize("standard, start, enough_h, too_few_h", [
+    ("eu-so2-24h", "00:00", 90, 89), ("eu-so2-24h", "07:00", 107, 106),
+    ("uk-so2-1h", "00:00", 25, 24), ("us-so2-1h", "12:00", 30, 29), ("us-co-8h", "00:00", 14, 13),
+    ("eu2030-so2-annual", "00:00", 7446, 7445)])
+def test_a_run_that_is_too_short_is_told_at_the_start(tmp_path, standard, start, enough_h,
+                                                      too_few_h):
+    for hours in enough_h, too_few_h:
+        scenario = still_air(f"2021-01-01T{start}Z", hours * 3600, {"l": {"standard": standard}},
+                             tracers={"SO2": {}, "CO": {}})
         told = downwind("check", scenario_argument(scenario, tmp_path / "s.json")).stderr
-        assert ("too short" in told) == (days == too_few_days)
+        assert ("too short" in told) == (hours == too_few_h)
 
 
 def chlorine(limits, **source):

@@ -133,21 +133,6 @@ def test_cems_ozone_seasons_are_not_taken_for_years(hours, season, shown, tmp_pa
     assert re.search(shown, result.stdout + result.stderr)
 
 
-@pytest.mark.parametrize("time, has_limits, is_refused", [
-    ({}, True, True), ({}, False, False), ({"max_weather_gap_h": 71}, True, False),
-    ({"start": "2021-01-30T22:00Z"}, True, False)])
-def test_limits_are_not_judged_across_a_long_gap_unasked(time, has_limits, is_refused, tmp_path):
-    rows = "".join(f"2021-{at}:00,3,90\n" for at in ["01-30 22", "01-30 23", "01-31 00",
-                                                     "02-03 00", "02-03 01"])
-    result = check(tmp_path, "time,speed (m/s),direction\n" + rows, weather="table.csv", site=SITE,
-                   time={"start": "2021-02-01T00:00Z", "duration_s": 7200} | time,
-                   tracers={"SO2": {}},
-                   limits={"hour": {"species": "SO2", "mean_h": 1, "ppb": 9}} if has_limits else {})
-    assert result.returncode == 2 * is_refused, result.stderr
-    says = "no wind from 2021-01-31T00:00:00Z to 2021-02-02T23:00:00Z, .*max_weather_gap_h to 71"
-    assert bool(re.search(says, result.stderr)) == is_refused
-
-
 def test_a_local_file_on_the_default_clock_is_reported():
     assert "set site.utc_offset_h" in downwind("check", TABLES / "cems/no-offset.json").stderr
     assert "utc_offset_h" not in downwind("check", TABLES / "cems/with-offset.json").stderr

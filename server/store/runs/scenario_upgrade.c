@@ -70,6 +70,4 @@ void dw_scenario_upgrade(json_t *document)
     json_object_set_new(document, "background",
                         json_pack("{ss sb}", "name", "initvalues", "evolves", 1));
     keep_reading_of_weather(json_object_get(document, "weather"));
-    /* 0.1.0 judged limits across any gap in the weather. */
-    json_object_set_new(json_object_get(document, "time"), "max_weather_gap_h", json_real(1e8));
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "server/studies/least_cut/samples.h"
+#include "solver/limits/gaps_json.h"
 #include "solver/results/limits/tally.h"
 
 /* A tally takes about as long over an interval as this many multiplications. */
@@ -30,6 +31,7 @@ typedef struct {
 
 struct dw_response {
     json_t *goal;
+    dw_gaps gaps;
     dw_hours hours;
     double end_s;
     size_t receptor_count;
@@ -58,14 +60,17 @@ static series series_of(const dw_response *self, dw_limit_form form, double step
                     .since_s = DW_NEW(double, self->receptor_count)};
 }
 
-dw_status dw_response_create(json_t *goal, const json_t *limits, double end_s,
-                             dw_response **response, dw_error *error)
+dw_status dw_response_create(json_t *goal, const json_t *result, dw_response **response,
+                             dw_error *error)
 {
+    const json_t *limits = json_object_get(result, "limits");
+    const double end_s = json_number_value(json_object_get(result, "time_s"));
     json_t *receptors = json_object_get(goal, "receptors"), *limit, *value;
     dw_response *self = *response = DW_NEW(dw_response, 1);
-    *self = (dw_response){goal,
+    *self = (dw_response){goal, dw_gaps_restore(json_object_get(result, "gaps_s")),
                           dw_hours_create(json_number_value(json_object_get(goal, "start_utc_s")),
-                                          json_number_value(json_object_get(goal, "utc_offset_h"))),
+                                          json_number_value(json_object_get(goal, "utc_offset_h")),
+                                          &self->gaps),
                           end_s, .receptor_count = json_object_size(receptors)};
     const char *name, *receptor;
     json_object_foreach (json_object_get(goal, "limits"), name, limit) {
@@ -105,6 +110,7 @@ void dw_response_destroy(dw_response *response)
     }
     free(response->limits.items);
     free(response->constraints.items);
+    free(response->gaps.items);
     free(response->first_path);
     free(response->offsets);
     free(response);
@@ -118,25 +124,32 @@ typedef struct {
     float *last;             /* by limit, kept part and receptor */
 } reduction;
 
+/* Returns the gaps that a limit's doses leave out. Its tally passes over single samples in them. */
+static const dw_gaps *gaps_of(const dw_response *self, const series *limit)
+{
+    return limit->form.period == DW_OVER_STEP ? NULL : &self->gaps;
+}
+
 /* Adds the integral over each interval of the line from `last` to `values`. A limit on single
  * samples gets the sample itself. */
-static void add_step(const series *limit, float *doses, size_t receptor_count, double from_s,
+static void add_step(const dw_response *self, const series *limit, float *doses, double from_s,
                      double to_s, const float *last, const float *values)
 {
-    const double middle_s = (from_s + to_s) / 2;
     const bool is_sampled = limit->form.period == DW_OVER_STEP;
-    for (size_t i =
-             (size_t)(((is_sampled ? middle_s : from_s) - limit->first_s) / limit->interval_s);
-         i < limit->interval_count; i++) {
-        const double begin_s = fmax(limit->first_s + (double)i * limit->interval_s, from_s);
-        const double end_s = fmin(limit->first_s + (double)(i + 1) * limit->interval_s, to_s);
+    size_t i = (size_t)(((is_sampled ? (from_s + to_s) / 2 : from_s) - limit->first_s) /
+                        limit->interval_s);
+    double begin_s = fmax(limit->first_s + (double)i * limit->interval_s, from_s);
+    while (begin_s < to_s && i < limit->interval_count) {
+        const dw_stretch stretch = dw_gaps_stretch_from(gaps_of(self, limit), begin_s);
+        const double next_s = limit->first_s + (double)(i + 1) * limit->interval_s;
+        const double end_s = fmin(fmin(next_s, stretch.end_s), to_s);
         const double along = is_sampled ? 1 : ((begin_s + end_s) / 2 - from_s) / (to_s - from_s);
-        for (size_t k = 0; end_s > begin_s && k < receptor_count; k++)
+        for (size_t k = 0; !stretch.is_missing && k < self->receptor_count; k++)
             if (from_s >= limit->since_s[k])
                 doses[k * limit->interval_count + i] +=
                     (float)((end_s - begin_s) * (last[k] + along * (values[k] - last[k])));
-        if (end_s >= to_s)
-            return;
+        i += end_s == next_s;
+        begin_s = end_s;
     }
 }
 
@@ -151,8 +164,9 @@ static void reduce(void *context, double from_s, double to_s, const float *value
         const series *limit = &self->response->limits.items[i];
         for (size_t part = 0; part < self->kept; part++, last += count) {
             const float *next = values + part * count;
-            add_step(limit, limit->points.items[limit->points.count - self->kept + part], count,
-                     from_s, to_s, last, next);
+            add_step(self->response, limit,
+                     limit->points.items[limit->points.count - self->kept + part], from_s, to_s,
+                     last, next);
             memcpy(last, next, count * sizeof *last);
         }
     }
@@ -267,13 +281,14 @@ void dw_response_statistic(const dw_response *response, size_t constraint, int l
             fmin(limit->first_s + (double)(i + 1) * limit->interval_s, response->end_s);
         if (end_s <= from_s)
             continue;
+        const double observed_s = dw_gaps_observed_s(gaps_of(response, limit), from_s, end_s);
         for (size_t k = 0; k < points; k++)
             doses[k] = limit->points.items[k][place.receptor * limit->interval_count + i];
         for (size_t set = 0; set < count; set++) {
             double dose = 0;
             for (size_t k = 0; k < points; k++)
                 dose += weights[set * points + k] * doses[k];
-            ppb[set] = dose / (end_s - from_s);
+            ppb[set] = observed_s > 0 ? dose / observed_s : 0;
         }
         if (form.period != DW_OVER_STEP)
             dw_tally_add(&tally, from_s, from_s, ppb);

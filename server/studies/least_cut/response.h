@@ -18,9 +18,9 @@ typedef struct dw_response dw_response;
 /* Returns the length of the intervals whose means make up a limit's series. */
 double dw_response_interval_s(const dw_limit_form *form, double step_s);
 
-/* `limits` is from the result of a trial that ran from the start, and `end_s` is its last time. */
-dw_status dw_response_create(json_t *goal, const json_t *limits, double end_s,
-                             dw_response **response, dw_error *error);
+/* `result` is that of a trial that ran from the start. */
+dw_status dw_response_create(json_t *goal, const json_t *result, dw_response **response,
+                             dw_error *error);
 void dw_response_destroy(dw_response *response);
 
 /* Reads a trial's samples.bin as that `point`, which is a new one or replaces an old. The first

@@ -155,9 +155,8 @@ static dw_status read_trial(search *self, size_t number, const json_t *definitio
     if (!self->response) {
         self->first = trial;
         self->recent_error = self->reacts ? trial.excess : 0; /* until the model has been tested */
-        DW_TRY(dw_response_create(json_object_get(self->record, "goal"),
-                                  json_object_get(result, "limits"), number_at(result, "time_s"),
-                                  &self->response, error));
+        DW_TRY(dw_response_create(json_object_get(self->record, "goal"), result, &self->response,
+                                  error));
     }
     DW_AUTO_FREE double *cuts = DW_NEW(double, self->source_count);
     const char *name;

@@ -44,6 +44,8 @@ void dw_trial_result_assess(dw_run *run, const json_t *goal, json_t *result)
             json_object_del(limits, name);
     }
     json_object_set_new(result, "limits", limits);
+    if (goal)
+        json_object_set_new(result, "gaps_s", dw_run_gaps(run));
 }
 
 dw_status dw_trial_result_write(const char *folder, json_t *result, dw_error *error)

@@ -6,7 +6,7 @@
 #include "solver/base/limits.h"
 #include "solver/base/memory.h"
 #include "solver/base/simd.h"
-#include "solver/results/limits/periods.h"
+#include "solver/limits/periods.h"
 
 static dw_tally allocate(dw_tally like, size_t count)
 {
@@ -104,17 +104,19 @@ static void record(dw_tally *tally, size_t place, double ppb)
 }
 
 /* Counts and ranks a running mean as the US EPA does for CO. The second high is the highest mean
- * that does not overlap some mean at least as high. */
+ * that does not overlap some mean at least as high. A mean that is not valid comes as -INFINITY,
+ * since it still parts those before it from those after. */
 static void record_disjoint(dw_tally *tally, size_t place, double ppb)
 {
     dw_tally_counts *counts = &tally->counts[place];
     double *highs_ppb = tally->highs_ppb + place * tally->room;
     double *lagged_ppb = tally->lagged_ppb + place * tally->lag + counts->ranked % tally->lag;
     highs_ppb[0] = counts->ranked == 0 ? ppb : dw_max(highs_ppb[0], ppb);
-    highs_ppb[1] = counts->ranked < tally->lag ? 0 : dw_max(highs_ppb[1], dw_min(*lagged_ppb, ppb));
+    highs_ppb[1] =
+        counts->ranked < tally->lag ? -INFINITY : dw_max(highs_ppb[1], dw_min(*lagged_ppb, ppb));
     *lagged_ppb = highs_ppb[0];
     counts->ranked++;
-    counts->periods++;
+    counts->periods += ppb > -INFINITY;
     if (counts->overlapping > 0) {
         counts->overlapping--;
     } else if (exceeds(tally, ppb)) {
@@ -137,12 +139,12 @@ static void end_years(dw_tally *tally, size_t place, const dw_periods_end *end)
 {
     dw_tally_counts *counts = &tally->counts[place];
     const int64_t rank = dw_limit_rank(&tally->form, counts->ranked, end->valid_years);
-    const bool has_rank =
-        rank <= counts->ranked && rank <= tally->room && counts->ranked > tally->lag;
+    const double ppb = rank <= counts->ranked && rank <= tally->room
+                           ? tally->highs_ppb[place * tally->room + rank - 1]
+                           : -INFINITY;
     counts->ranked = 0;
-    if (!has_rank)
+    if (ppb == -INFINITY)
         return;
-    const double ppb = tally->highs_ppb[place * tally->room + rank - 1];
     if (end->valid_years == 0 && tally->form.years != DW_YEARS_POOLED) {
         counts->part_ppb = fmax(counts->part_ppb, ppb);
         return;
@@ -181,13 +183,14 @@ static void end_interval(dw_tally *tally, int64_t interval, double until_s, bool
         }
         const double dose_ppb_s = shift_window(tally, place, interval);
         dw_tally_counts *counts = &tally->counts[place];
-        if (end.covered_s > 0 && tally->form.daily_max) {
-            const double ppb = dose_ppb_s / end.covered_s;
+        const bool is_valid = end.covered_s > 0;
+        const double ppb = is_valid ? dose_ppb_s / end.covered_s : -INFINITY;
+        if (tally->form.disjoint)
+            record_disjoint(tally, place, ppb);
+        else if (is_valid && tally->form.daily_max)
             counts->day_ppb = counts->day_means++ == 0 ? ppb : dw_max(counts->day_ppb, ppb);
-        } else if (end.covered_s > 0) {
-            (tally->form.disjoint ? record_disjoint : record)(tally, place,
-                                                              dose_ppb_s / end.covered_s);
-        }
+        else if (is_valid)
+            record(tally, place, ppb);
         if (end.ends_day && tally->form.daily_max)
             end_day(tally, place, &end);
         if (end.ends_years)
@@ -213,13 +216,15 @@ void dw_tally_add(dw_tally *tally, double from_s, double to_s, const double *ppb
     if (tally->count == 0)
         return;
     const dw_limit_form *form = &tally->form;
-    for (int64_t interval = dw_periods_interval_at(form, tally->hours, from_s); from_s < to_s;
-         interval++) {
+    dw_stretch stretch = dw_gaps_stretch_from(tally->hours.gaps, from_s);
+    for (int64_t interval = dw_periods_interval_at(form, tally->hours, from_s); from_s < to_s;) {
+        stretch = dw_gaps_stretch_from(tally->hours.gaps, from_s);
         const double end_s = dw_periods_start_s(form, tally->hours, interval + 1);
-        const double until_s = dw_min(end_s, to_s);
-        integrate(tally, ppb, until_s - from_s, (to_s - until_s) / (to_s - from_s));
+        const double until_s = dw_min(dw_min(end_s, stretch.end_s), to_s);
+        integrate(tally, ppb, stretch.is_missing ? 0 : until_s - from_s,
+                  (to_s - until_s) / (to_s - from_s));
         if (until_s == end_s)
-            end_interval(tally, interval, until_s, false);
+            end_interval(tally, interval++, until_s, false);
         from_s = until_s;
     }
     for (size_t place = 0; place < tally->count; place++) {
@@ -228,12 +233,12 @@ void dw_tally_add(dw_tally *tally, double from_s, double to_s, const double *ppb
             tally->since_s[place] = isnan(ppb[place]) ? NAN : to_s;
             tally->dose_ppb_s[place] = 0;
         }
-        if (form->period == DW_OVER_STEP && !isnan(ppb[place]))
+        if (form->period == DW_OVER_STEP && !stretch.is_missing && !isnan(ppb[place]))
             record(tally, place, ppb[place]);
     }
 }
 
-static dw_assessment assess(const dw_tally *tally, size_t place)
+static dw_assessment assess(const dw_tally *tally, size_t place, double time_s)
 {
     const dw_limit_form *form = &tally->form;
     const dw_tally_counts *counts = &tally->counts[place];
@@ -249,8 +254,11 @@ static dw_assessment assess(const dw_tally *tally, size_t place)
                                : exceeds(tally, ppb)                   ? DW_EXCEEDED
                                                                        : DW_MET;
     const bool is_open = verdict == DW_MET || (verdict == DW_EXCEEDED && !part_is_lower_bound);
+    const bool rests_on_too_little =
+        verdict == DW_MET && form->years == DW_YEARS_POOLED &&
+        !dw_periods_are_complete(form, tally->hours, tally->since_s[place], time_s);
     return (dw_assessment){verdict,
-                           counts->years == 0 && is_open,
+                           (counts->years == 0 && is_open) || rests_on_too_little,
                            ppb,
                            tally->since_s[place],
                            counts->periods,
@@ -262,7 +270,7 @@ void dw_tally_assess(const dw_tally *tally, double time_s, dw_assessment *by_pla
     dw_tally ended = dw_tally_rearranged(tally, NULL, tally->count);
     end_interval(&ended, dw_periods_interval_at(&ended.form, ended.hours, time_s), time_s, true);
     for (size_t place = 0; place < ended.count; place++)
-        by_place[place] = assess(&ended, place);
+        by_place[place] = assess(&ended, place, time_s);
     dw_tally_destroy(&ended);
 }
 
@@ -270,7 +278,7 @@ static void raise_by(const double *values, size_t stride, size_t count, double *
 {
     double least = INFINITY, most = -INFINITY;
     for (size_t i = 0; i < count; i++) {
-        least = fmin(least, values[i * stride]);
+        least = values[i * stride] > -INFINITY ? fmin(least, values[i * stride]) : least;
         most = fmax(most, values[i * stride]);
     }
     for (size_t i = 0; most > least && i < count; i++)

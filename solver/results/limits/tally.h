@@ -1,12 +1,13 @@
 /* One limit's statistic at many places, from their samples through time.
  *
- * Samples are integrated by the trapezium rule into doses (time-integrated concentrations). Of the
- * means, only as many of the highest are kept as the statistic needs. */
+ * Samples are integrated by the trapezium rule into doses (time-integrated concentrations), except
+ * in the weather's gaps. Of the means, only as many of the highest are kept as the statistic needs.
+ */
 #pragma once
 
 #include "solver/io/serializer.h"
+#include "solver/limits/hours.h"
 #include "solver/limits/limit.h"
-#include "solver/results/hours.h"
 
 /* What one place has counted. It is stored in checkpoints as it lies in memory. */
 typedef struct {

@@ -157,7 +157,7 @@ static void add_puffs(dw_concentration_map *map, const dw_puffs *puffs, double d
 /* Ends the hour that began at `start_s` at the map's current time. */
 DW_VECTOR_PATHS static void end_hour(dw_concentration_map *map, double start_s)
 {
-    const double covered_s = map->time_s - dw_max(start_s, 0);
+    const double covered_s = dw_gaps_observed_s(map->hours.gaps, dw_max(start_s, 0), map->time_s);
     const bool valid = dw_hours_is_valid_period(covered_s, 1);
     double *restrict hour = map->fields[DW_CONCENTRATION_MAP_HOUR_DOSE].values;
     double *restrict total = map->fields[DW_CONCENTRATION_MAP_TOTAL_DOSE].values;
@@ -183,12 +183,14 @@ void dw_concentration_map_advance(dw_concentration_map *map, dw_state *state, do
         const int64_t hour = dw_hours_index_at(hours, map->time_s);
         const double start_s = dw_hours_start_s(hours, hour);
         double end_s = dw_hours_start_s(hours, hour + 1);
+        const double alike_s = dw_min(dw_gaps_stretch_from(hours.gaps, map->time_s).end_s, to_s);
         if (map->time_s == start_s) /* whole hours of constant values are merged */
-            end_s = dw_max(end_s, dw_hours_start_s(hours, dw_hours_index_at(hours, to_s)));
+            end_s = dw_max(end_s, dw_hours_start_s(hours, dw_hours_index_at(hours, alike_s)));
 
         const double until_s = dw_min(end_s, to_s);
-        dw_cell_accumulator_add(doses, state, state->ppb, until_s - map->time_s);
-        add_puffs(map, &state->puffs, until_s - map->time_s);
+        const double observed_s = dw_gaps_observed_s(hours.gaps, map->time_s, until_s);
+        dw_cell_accumulator_add(doses, state, state->ppb, observed_s);
+        add_puffs(map, &state->puffs, observed_s);
         map->time_s = until_s;
         if (until_s == end_s) {
             sample_doses(map, state);

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "solver/io/serializer.h"
+#include "solver/limits/hours.h"
 #include "solver/mesh/forest/migrate.h"
-#include "solver/results/hours.h"
 #include "solver/results/maps/cell_accumulator.h"
 #include "solver/results/maps/raster.h"
 

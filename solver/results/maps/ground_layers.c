@@ -110,7 +110,8 @@ static json_t *describe_limit(const dw_ground_sources *sources, size_t index)
         so_far |= pixels[i].so_far;
     }
     return json_pack("{ss sf ss*}", "limit", sources->scenario->limits[index].name, "since_s",
-                     since_s, "comment", so_far ? "less than a year" : NULL);
+                     since_s, "comment",
+                     so_far ? "from too little of its period to be final" : NULL);
 }
 
 /* Says where the statistic is highest, if that is not at a pixel. */
@@ -212,14 +213,12 @@ void dw_ground_layers_fill(const dw_ground_sources *sources, const dw_ground_lay
     const size_t pixels = sources->sampled->pixels;
     if (layer->kind <= DW_MAPS_WET) {
         dw_maps_gather(sources->maps, layer->kind, layer->index, values);
-    } else if (layer->kind == DOSE) {
-        dw_maps_gather(sources->maps, DW_MAPS_MEAN, layer->index, values);
-        for (size_t i = 0; i < pixels; i++)
-            values[i] *= sources->time_s;
-    } else if (layer->kind == PEAK || layer->kind == ARRIVAL) {
+    } else if (layer->kind <= ARRIVAL) {
         const dw_peak *peaks = sources->sampled->peaks + layer->index * pixels;
         for (size_t i = 0; i < pixels; i++)
-            values[i] = layer->kind == PEAK ? peaks[i].ppb : peaks[i].arrival_s;
+            values[i] = layer->kind == DOSE   ? peaks[i].dose_ppb_s
+                        : layer->kind == PEAK ? peaks[i].ppb
+                                              : peaks[i].arrival_s;
     } else {
         DW_AUTO_FREE dw_assessment *found = assess(sources, layer->index);
         for (size_t i = 0; i < pixels; i++)

@@ -188,8 +188,10 @@ void dw_maps_gather(const dw_maps *maps, dw_maps_kind kind, size_t selected, dou
         kind == DW_MAPS_MAX_1H ? DW_CONCENTRATION_MAP_MAX_1H : DW_CONCENTRATION_MAP_TOTAL_DOSE;
     dw_concentration_map_gather(&maps->concentration, maps->comm, field, selected, layer);
     if (kind == DW_MAPS_MEAN) {
+        const double observed_s =
+            dw_gaps_observed_s(maps->concentration.hours.gaps, 0, maps->concentration.time_s);
         for (size_t pixel = 0; pixel < size; pixel++)
-            layer[pixel] /= maps->concentration.time_s;
+            layer[pixel] /= observed_s;
     } else if (kind != DW_MAPS_MAX_1H) {
         /* A pixel centred outside the mesh has no dose, but may still have deposition. */
         const double area_m2 = maps->raster.width_m * maps->raster.depth_m;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solver/io/serializer.h"
-#include "solver/results/hours.h"
+#include "solver/limits/hours.h"
 #include "solver/results/maps/cell_accumulator.h"
 #include "solver/results/maps/raster.h"
 #include "solver/scenario/schema/settings.h"

@@ -4,11 +4,11 @@
 #include "solver/base/map_edge.h"
 
 dw_sampled_maps dw_sampled_maps_create(dw_near_field_setting setting, const dw_maps *maps,
-                                       const dw_tracked *tracked)
+                                       const dw_tracked *tracked, dw_hours hours)
 {
     const dw_scenario *scenario = setting.scenario;
     dw_sampled_maps sampled = {
-        dw_hours_create(scenario->time.start_utc_s, scenario->site.utc_offset_h),
+        hours,
         .pixels = maps && dw_comm_rank(setting.comm) == 0 ? dw_raster_size(setting.raster) : 0,
         .peak_layers = maps && scenario->maps.peaks ? dw_maps_species(maps)->count : 0};
     sampled.peaks = DW_NEW(dw_peak, sampled.peak_layers * sampled.pixels);

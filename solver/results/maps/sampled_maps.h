@@ -25,7 +25,7 @@ typedef struct {
 
 /* `maps` may be null, and then so is the setting's raster. */
 dw_sampled_maps dw_sampled_maps_create(dw_near_field_setting setting, const dw_maps *maps,
-                                       const dw_tracked *tracked);
+                                       const dw_tracked *tracked, dw_hours hours);
 void dw_sampled_maps_destroy(dw_sampled_maps *sampled);
 
 /* Collective. Follows a change of the sources and the limits. A limit that has no origin, or was

@@ -72,9 +72,12 @@ static double covered_by(dw_averager_period period, dw_hours hours, int64_t end_
     const bool ends = period == DW_AVERAGER_RUNNING_8_H
                           ? until_s > dw_hours_start_s(hours, end_hour - 1)
                           : end_hour % length_h == 0;
-    const double covered_s = dw_min(until_s, dw_hours_start_s(hours, end_hour)) -
-                             dw_max(since_s, dw_hours_start_s(hours, end_hour - length_h));
-    return ends && dw_hours_is_valid_period(covered_s, length_h) ? covered_s : 0;
+    if (!ends)
+        return 0;
+    const double covered_s = dw_gaps_observed_s(
+        hours.gaps, dw_max(since_s, dw_hours_start_s(hours, end_hour - length_h)),
+        dw_min(until_s, dw_hours_start_s(hours, end_hour)));
+    return dw_hours_is_valid_period(covered_s, length_h) ? covered_s : 0;
 }
 
 static hour_end hour_end_at(dw_hours hours, int64_t end_hour, double since_s, double until_s)
@@ -157,18 +160,21 @@ void dw_averager_add(dw_averager *averager, const dw_averager_settings *settings
         return;
     }
     const dw_hours hours = settings->hours;
-    for (int64_t hour = dw_hours_index_at(hours, from_s); from_s < to_s; hour++) {
-        const double end_s = dw_hours_start_s(hours, hour + 1), until_s = dw_min(end_s, to_s);
+    for (int64_t hour = dw_hours_index_at(hours, from_s); from_s < to_s;) {
+        const dw_stretch stretch = dw_gaps_stretch_from(hours.gaps, from_s);
+        const double end_s = dw_hours_start_s(hours, hour + 1);
+        const double until_s = dw_min(dw_min(end_s, stretch.end_s), to_s);
+        const double observed_s = stretch.is_missing ? 0 : until_s - from_s;
         const double fraction_left = (to_s - until_s) / (to_s - from_s);
         for (size_t species = 0; species < settings->species_count; species++) {
             dw_averager_current_hour *current = &averager->current[species];
             const double then_ppb =
                 ppb[species] + fraction_left * (current->last_ppb - ppb[species]);
-            current->dose_ppb_s += (current->last_ppb + then_ppb) / 2 * (until_s - from_s);
+            current->dose_ppb_s += (current->last_ppb + then_ppb) / 2 * observed_s;
             current->last_ppb = then_ppb;
         }
         if (until_s == end_s)
-            finish_hour(averager, settings, hour, until_s);
+            finish_hour(averager, settings, hour++, until_s);
         from_s = until_s;
     }
 }
@@ -190,11 +196,13 @@ dw_averager dw_averager_finalized_copy(const dw_averager *averager,
     return copy;
 }
 
-double dw_averager_mean_ppb(const dw_averager *averager, size_t species, double time_s)
+double dw_averager_mean_ppb(const dw_averager *averager, dw_hours hours, size_t species,
+                            double time_s)
 {
     return time_s == averager->since_s
                ? averager->current[species].last_ppb
-               : averager->past[species].total_ppb_s / (time_s - averager->since_s);
+               : averager->past[species].total_ppb_s /
+                     dw_gaps_observed_s(hours.gaps, averager->since_s, time_s);
 }
 
 double dw_averager_block_dose_ppb_s(const dw_averager *averager, dw_hours hours, size_t species,

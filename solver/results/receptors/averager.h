@@ -1,11 +1,11 @@
 /* One receptor's period averages and ranked highs, in constant memory.
  *
  * Samples are integrated by the trapezium rule into doses (time-integrated concentrations). A
- * period's mean is over the part of it that the samples cover. */
+ * period's mean is over the part of it that the samples cover, outside the weather's gaps. */
 #pragma once
 
 #include "solver/io/serializer.h"
-#include "solver/results/hours.h"
+#include "solver/limits/hours.h"
 #include "solver/scenario/schema/settings.h"
 
 /* The averaging periods: three block averages, and the daily maximum of the running 8 h mean. */
@@ -75,8 +75,9 @@ void dw_averager_add(dw_averager *averager, const dw_averager_settings *settings
 dw_averager dw_averager_finalized_copy(const dw_averager *averager,
                                        const dw_averager_settings *settings, double time_s);
 
-/* Returns a finalized averager's mean since its first sample. */
-double dw_averager_mean_ppb(const dw_averager *averager, size_t species, double time_s);
+/* Returns a finalized averager's mean since its first sample, or NaN if it has none. */
+double dw_averager_mean_ppb(const dw_averager *averager, dw_hours hours, size_t species,
+                            double time_s);
 
 /* Returns the dose so far of the block of 1, 8 or 24 h that is in progress at `time_s`. */
 double dw_averager_block_dose_ppb_s(const dw_averager *averager, dw_hours hours, size_t species,

@@ -28,15 +28,14 @@ static size_t row_dose_count(const dw_statistics_settings *settings)
 
 static dw_statistics allocate(dw_statistics_settings settings)
 {
-    const dw_hours hours = dw_hours_create(settings.start_utc_s, settings.utc_offset_h);
-    const dw_statistics statistics = {
-        settings,
-        {hours, settings.species_count, settings.tracked.limit_count, settings.tracked.limits},
-        DW_NEW(dw_averager, settings.tracked.receptor_count),
-        DW_NEW(double, settings.tracked.limit_count),
-        DW_NEW(dw_tally, settings.tracked.limit_count),
-        DW_NEW(dw_peak, peak_count(&settings)),
-        DW_NEW(dw_row_dose, row_dose_count(&settings))};
+    const dw_statistics statistics = {settings,
+                                      {settings.hours, settings.species_count,
+                                       settings.tracked.limit_count, settings.tracked.limits},
+                                      DW_NEW(dw_averager, settings.tracked.receptor_count),
+                                      DW_NEW(double, settings.tracked.limit_count),
+                                      DW_NEW(dw_tally, settings.tracked.limit_count),
+                                      DW_NEW(dw_peak, peak_count(&settings)),
+                                      DW_NEW(dw_row_dose, row_dose_count(&settings))};
     for (size_t i = 0; i < peak_count(&settings); i++)
         statistics.peaks[i] = DW_NO_PEAK;
     return statistics;

@@ -9,6 +9,7 @@
 /* The arrays are borrowed until the statistics are destroyed or reconfigured. */
 typedef struct {
     double start_utc_s, utc_offset_h;
+    dw_hours hours;
     const dw_species *species;
     const dw_receptor *receptors; /* sorted by name */
     const dw_limit *limits;       /* sorted by name */

@@ -6,6 +6,7 @@
 
 #include "solver/base/calendar.h"
 #include "solver/base/memory.h"
+#include "solver/limits/gaps_json.h"
 #include "solver/limits/standards.h"
 #include "solver/results/receptors/digest.h"
 
@@ -89,14 +90,17 @@ static void print_highs(const printer *to, const dw_averager *averager, size_t s
     fputs("]}", to->file);
 }
 
-static void print_peak(const printer *to, const dw_averager *averager, size_t receptor,
-                       size_t species)
+static double mean_of(const printer *to, const dw_averager *averager, size_t species)
+{
+    return dw_averager_mean_ppb(averager, to->settings->hours, species, to->time_s);
+}
+
+static void print_peak(const printer *to, size_t receptor, size_t species)
 {
     const dw_peak *peak = &to->statistics->peaks[receptor * to->settings->species_count + species];
-    const double dose_ppb_s = isnan(averager->since_s) ? NAN : averager->past[species].total_ppb_s;
     print_number(to, ",\"arrival_s\":", peak->arrival_s);
-    print_number(to, ",\"dose\":{\"ppb_s\":", dose_ppb_s);
-    print_number(to, ",\"ug_s_m3\":", ug_m3_of(to, species, dose_ppb_s));
+    print_number(to, ",\"dose\":{\"ppb_s\":", peak->dose_ppb_s);
+    print_number(to, ",\"ug_s_m3\":", ug_m3_of(to, species, peak->dose_ppb_s));
     print_number(to, "},\"peak\":{\"at_s\":", peak->at_s);
     fputc(',', to->file);
     close_with_amount(to, species, peak->ppb);
@@ -106,13 +110,14 @@ static void print_species(const printer *to, const dw_averager *averager, size_t
 {
     for (size_t species = 0; species < to->settings->species_count; species++) {
         open_member(to, species, to->settings->species[species].name);
-        fputs(isnan(averager->since_s) ? "\"mean\":null" : "\"mean\":{", to->file);
-        if (!isnan(averager->since_s))
-            close_with_amount(to, species, dw_averager_mean_ppb(averager, species, to->time_s));
+        const double mean_ppb = mean_of(to, averager, species);
+        fputs(isnan(mean_ppb) ? "\"mean\":null" : "\"mean\":{", to->file);
+        if (!isnan(mean_ppb))
+            close_with_amount(to, species, mean_ppb);
         for (dw_averager_period period = 0; period < DW_AVERAGER_PERIODS; period++)
             print_highs(to, averager, species, period);
         if (to->settings->has_peaks)
-            print_peak(to, averager, receptor, species);
+            print_peak(to, receptor, species);
         fputc('}', to->file);
     }
 }
@@ -149,9 +154,9 @@ static size_t print_shares(const printer *to, const dw_averager *averager, size_
     double all_ppb = 0;
     while (end < to->settings->species_count && copies[end].tag &&
            strcmp(copies[end].pollutant, copies[first].pollutant) == 0)
-        all_ppb += dw_averager_mean_ppb(averager, end++, to->time_s);
+        all_ppb += mean_of(to, averager, end++);
     for (size_t copy = first; copy < end; copy++) {
-        const double ppb = dw_averager_mean_ppb(averager, copy, to->time_s);
+        const double ppb = mean_of(to, averager, copy);
         open_member(to, copy - first, copies[copy].tag);
         print_number(to, "\"share\":", ppb / all_ppb);
         fputc(',', to->file);
@@ -227,6 +232,11 @@ void dw_statistics_print(const dw_statistics *statistics, double time_s, double 
     print_number(&to, "{\"version\":", STATISTICS_VERSION);
     print_number(&to, ",\"time_s\":", time_s);
     print_number(&to, ",\"utc_offset_h\":", settings->utc_offset_h);
+    print_number(&to, ",\"missing_h\":",
+                 dw_gaps_missing_s(settings->hours.gaps, 0, time_s) / DW_SECONDS_PER_HOUR);
+    json_auto_t *gaps = dw_gaps_save(settings->hours.gaps, time_s);
+    fputs(",\"gaps_s\":", file);
+    json_dumpf(gaps, file, JSON_COMPACT);
     fputs(",\"limits\":{", file);
     for (size_t i = 0; i < settings->limit_count; i++) {
         assessments[i] = dw_statistics_assess(statistics, i, time_s);

@@ -147,9 +147,6 @@ static dw_status check_observations(dw_scenario *scenario, dw_error *error)
                            scenario->weather_has_own_clock ? NAN : scenario->site.utc_offset_h,
                            file.begin_utc_s, file.end_utc_s, error));
     const double start_s = scenario->time.start_utc_s;
-    const dw_observations_gap gap = dw_observations_longest_gap(
-        scenario->weather.record, start_s, start_s + scenario->time.duration_s);
-    DW_TRY(dw_check_weather_gap(scenario, gap.begin_utc_s, gap.end_utc_s, error));
     const dw_observations_counts counts = dw_observations_count(
         scenario->weather.record, start_s, start_s + scenario->time.duration_s);
     warn_of_hours(scenario, counts.calm, counts.hours, "calm; the wind falls to zero there");
@@ -161,6 +158,21 @@ static dw_status check_observations(dw_scenario *scenario, dw_error *error)
         warn_of_hours(scenario, counts.without_turbulence, counts.hours,
                       "without u* or L, which are estimated there from the sun, clouds and wind");
     return DW_OK;
+}
+
+void dw_derive_weather_gaps(dw_scenario *scenario, const char *key, const dw_gaps *gaps)
+{
+    const double start_s = scenario->time.start_utc_s, duration_s = scenario->time.duration_s;
+    const double missing_s = dw_gaps_missing_s(gaps, start_s, start_s + duration_s);
+    if (missing_s == 0)
+        return;
+    dw_gaps_add_from(&scenario->weather_gaps, gaps, start_s, 0, duration_s);
+    const dw_stretch first = dw_gaps_stretch_from(gaps, start_s);
+    dw_scenario_warn(scenario,
+                     "%s: means and limits leave out %g of the run's %g hours, which are in this "
+                     "file's gaps; the first is at %s",
+                     key, missing_s / DW_SECONDS_PER_HOUR, duration_s / DW_SECONDS_PER_HOUR,
+                     dw_calendar_format(first.is_missing ? start_s : first.end_s).text);
 }
 
 static dw_status read_profile(const dw_scenario *scenario, weather_file *file, dw_error *error)
@@ -243,6 +255,9 @@ dw_status dw_derive_weather(dw_scenario *scenario, dw_file_cache *cache, dw_erro
     if (weather_key(scenario, "file") && (load_observations(scenario, cache, error) != DW_OK ||
                                           check_observations(scenario, error) != DW_OK))
         return dw_error_at_key(error, "weather.file");
+    if (weather_key(scenario, "file") && uses_weather(scenario))
+        dw_derive_weather_gaps(scenario, "weather.file",
+                               dw_observations_gaps(scenario->weather.record));
     if (weather_key(scenario, "profile") &&
         (load_profile(scenario, cache, error) != DW_OK || check_profile(scenario, error) != DW_OK))
         return dw_error_at_key(error, "weather.profile");

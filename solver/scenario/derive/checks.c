@@ -95,19 +95,3 @@ dw_status dw_check_period(const dw_time_settings *time, double utc_offset_h, dou
                    isnan(utc_offset_h) ? "" : clock,
                    starts_inside ? "time.duration_s" : "time.start");
 }
-
-dw_status dw_check_weather_gap(const dw_scenario *scenario, double begin_utc_s, double end_utc_s,
-                               dw_error *error)
-{
-    const json_t *allowed = dw_key_value(scenario->document, DW_KEY("time", "max_weather_gap_h"));
-    const double gap_h = (end_utc_s - begin_utc_s) / DW_SECONDS_PER_HOUR;
-    if (scenario->limit_count == 0 ||
-        gap_h <= (allowed ? json_number_value(allowed) : DW_OBSERVATIONS_LONG_GAP_H))
-        return DW_OK;
-    return DW_FAIL(error, DW_BAD_INPUT,
-                   "this has no wind from %s to %s, so the limits would be judged on interpolated "
-                   "weather; fill the gap, run other dates, or to allow it, set "
-                   "time.max_weather_gap_h to %.0f",
-                   dw_calendar_format(begin_utc_s).text, dw_calendar_format(end_utc_s).text,
-                   ceil(gap_h));
-}

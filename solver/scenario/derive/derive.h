@@ -30,9 +30,9 @@ dw_status dw_check_molar_masses(const dw_scenario *scenario, dw_error *error);
 dw_status dw_check_period(const dw_time_settings *time, double utc_offset_h, double begin_utc_s,
                           double end_utc_s, dw_error *error);
 
-/* Refuses a long gap in the wind if there are limits, for which its hours would count as valid. */
-dw_status dw_check_weather_gap(const dw_scenario *scenario, double begin_utc_s, double end_utc_s,
-                               dw_error *error);
+/* Adds a file's gaps, which are in UTC, to the scenario's, and warns of them under `key`. This one
+ * is in atmosphere.c. */
+void dw_derive_weather_gaps(dw_scenario *scenario, const char *key, const dw_gaps *gaps);
 
 /* Returns a new merge patch that chooses a mechanism if a limit on NO2 needs the emitted NO to turn
  * into it, and `input`, the document as written, leaves that open. */

@@ -122,11 +122,6 @@ static void destroy_laid(void *item)
 static void warn_of_gaps(dw_scenario *scenario, const dw_gridded_survey *survey)
 {
     const dw_gridded_file *file = scenario->gridded_file;
-    if (survey->gap_end_utc_s - survey->gap_begin_utc_s > DW_GRIDDED_LONG_GAP_S)
-        dw_scenario_warn(scenario,
-                         "wind.file: this has no wind between %s and %s; it is interpolated there",
-                         dw_calendar_format(survey->gap_begin_utc_s).text,
-                         dw_calendar_format(survey->gap_end_utc_s).text);
     if (file->times_utc_s.count == 1)
         dw_scenario_warn(scenario,
                          "wind.file: this has only one time, %s, which holds for the whole run",
@@ -162,9 +157,7 @@ dw_status dw_gridded_weather_derive(dw_scenario *scenario, dw_file_cache *cache,
     scenario->gridded_m_s = laid->survey.greatest_m_s;
     if (scenario->weather.is_gridded)
         scenario->weather.record = laid->survey.middle;
-    if (dw_check_weather_gap(scenario, laid->survey.gap_begin_utc_s, laid->survey.gap_end_utc_s,
-                             error) != DW_OK)
-        return dw_error_at_key(error, "wind.file");
+    dw_derive_weather_gaps(scenario, "wind.file", &scenario->gridded_file->gaps);
     warn_of_gaps(scenario, &laid->survey);
     return DW_OK;
 }

@@ -86,7 +86,7 @@ dw_status dw_study_read_weather_card(dw_study *study, const dw_aermod_card *card
 
 /* Its times are on its own clock. */
 static dw_status survey_surface_file(const dw_study *study, dw_observations_extent *extent,
-                                     dw_observations_gap *gap, dw_error *error)
+                                     dw_error *error)
 {
     const char *path = study->surface_path;
     DW_AUTO_FREE char *text = NULL;
@@ -94,22 +94,18 @@ static dw_status survey_surface_file(const dw_study *study, dw_observations_exte
     dw_observations *record = NULL;
     dw_notes notes = {0};
     const dw_status status = dw_aermet_parse(path, text, 0, &record, &notes, error);
-    if (status == DW_OK) {
+    if (status == DW_OK)
         *extent = dw_observations_covers(record);
-        *gap = dw_observations_longest_gap(record, fmax(extent->begin_utc_s, study->first_local_s),
-                                           fmin(extent->end_utc_s, study->last_local_s));
-    }
     dw_observations_destroy(record);
     dw_notes_release(&notes);
     return status;
 }
 
 /* Without the file, the period is STARTEND's, or else SURFDATA's year. */
-static dw_status find_extent(const dw_study *study, dw_observations_extent *extent,
-                             dw_observations_gap *gap, dw_error *error)
+static dw_status find_extent(const dw_study *study, dw_observations_extent *extent, dw_error *error)
 {
     if (study->surface_path)
-        return survey_surface_file(study, extent, gap, error);
+        return survey_surface_file(study, extent, error);
     *extent = (dw_observations_extent){study->first_local_s, study->last_local_s, {NAN, NAN}, 0};
     if (!json_object_get(json_object_get(study->document, "weather"), "file"))
         return DW_FAIL(error, DW_BAD_INPUT, "there is no weather; give SURFFILE");
@@ -144,26 +140,10 @@ static int write_site(dw_study *study, dw_lat_lon place)
     return offset_h;
 }
 
-/* AERMOD runs a study whatever its gaps, so the import does too. */
-static void allow_gap(dw_study *study, dw_observations_gap gap)
-{
-    const double gap_h = ceil((gap.end_utc_s - gap.begin_utc_s) / DW_SECONDS_PER_HOUR);
-    if (gap_h <= DW_OBSERVATIONS_LONG_GAP_H)
-        return;
-    json_object_set_new(dw_study_section(study->document, "time"), "max_weather_gap_h",
-                        json_real(gap_h));
-    dw_study_warn(study,
-                  "SURFFILE has no wind for %.0f hours from %.16s, which AERMOD skips; "
-                  "time.max_weather_gap_h is set so that they are interpolated, and they count "
-                  "for limits",
-                  gap_h, dw_calendar_format(gap.begin_utc_s).text);
-}
-
 dw_status dw_study_write_period(dw_study *study, dw_error *error)
 {
     dw_observations_extent extent;
-    dw_observations_gap gap = {0};
-    DW_TRY(find_extent(study, &extent, &gap, error));
+    DW_TRY(find_extent(study, &extent, error));
     const double first_s = fmax(extent.begin_utc_s, study->first_local_s),
                  last_s = fmin(extent.end_utc_s, study->last_local_s);
     if (!(last_s > first_s))
@@ -177,6 +157,5 @@ dw_status dw_study_write_period(dw_study *study, dw_error *error)
         json_pack("{so sf}", "start",
                   json_sprintf("%.19s%+03d:00", dw_calendar_format(first_s).text, offset_h),
                   "duration_s", last_s - first_s));
-    allow_gap(study, gap);
     return DW_OK;
 }

@@ -172,7 +172,7 @@ void dw_study_write_limits(dw_study *study)
     const char *name;
     json_t *keys;
     json_object_foreach (study->limits, name, keys) {
-        json_t *limit = json_pack("{ss}", "species", study->pollutant);
+        json_t *limit = json_pack("{ss sb}", "species", study->pollutant, "keeps_incomplete", true);
         json_object_update(limit, keys);
         const bool is_yearly = json_object_get(keys, "rank") && ranks_by_year(study);
         if (is_yearly && study->periods & 1U << ONE_HOUR)

@@ -76,8 +76,6 @@ static const dw_parameter time_keys[] = {
     {"step_s", DW_KIND_NUMBER, "The step between changes, adaptations and outputs.",
         .unit = "s", RANGE(1e-6, 1e7), AT(time.step_s),
         .follows = "60; with puffs, 600 for a run of over a week; less for a short release or limit"},
-    {"max_weather_gap_h", DW_KIND_NUMBER, "The longest gap in the wind that a run with limits may bridge.",
-        .unit = "h", RANGE(0, 1e8), .follows = "24", .steerable = true},
     {"integrator", DW_KIND_CHOICE, "How transport and chemistry are coupled.",
         .words = WORDS("split", "theta"), .preset = "\"split\"", AT(time.integrator)},
     {0}};
@@ -427,6 +425,8 @@ static const dw_parameter limit_keys[] = {
         RANGE(1, 100)},
     {"years", DW_KIND_CHOICE, "How the statistics of several years are combined.",
         .words = WORDS("pooled", "worst", "mean"), .follows = "pooled; for a percentile, worst"},
+    {"keeps_incomplete", DW_KIND_BOOLEAN, "Whether a mean or a day counts whatever its gaps, as in AERMOD.",
+        .follows = "false"},
     {"map", DW_KIND_BOOLEAN, "Whether its statistic is mapped too.",
         .follows = "true, if its species is mapped"},
     {0}};

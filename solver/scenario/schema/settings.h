@@ -255,6 +255,7 @@ typedef struct {
     dw_weather weather;         /* without that key, neutral air */
     bool weather_has_own_clock; /* so its file is not read by site.utc_offset_h */
     double weather_zone_h;      /* the offset from UTC that its file's header states, or 0 */
+    dw_gaps weather_gaps;       /* of the weather's files, within the run and in its time */
     const struct dw_gridded_file *gridded_file; /* borrowed; null unless the wind is gridded */
     double gridded_m_s; /* the greatest speed of a gridded wind in the run, before its scale */
     dw_diffusion_settings diffusion;

@@ -220,6 +220,9 @@ static dw_status read_description(dw_gridded_file *self, dw_error *error)
     choose_surface(self);
     DW_TRY(choose_levels(self, error));
     DW_TRY(choose_times(self, error));
+    const double *times_utc_s = self->times_utc_s.items;
+    const size_t count = self->times_utc_s.count;
+    self->gaps = dw_gaps_find(times_utc_s, count, 0, times_utc_s[0], times_utc_s[count - 1]);
     account_for(self);
     return DW_OK;
 }
@@ -255,6 +258,7 @@ void dw_gridded_file_destroy(dw_gridded_file *file)
     dw_catalogue_release(&file->catalogue);
     dw_netcdf_unlock();
     free(file->times_utc_s.items);
+    free(file->gaps.items);
     free(file->levels.items);
     free(file->path);
     free(file);

@@ -3,6 +3,7 @@
 
 #include <stdatomic.h>
 
+#include "solver/base/gaps.h"
 #include "solver/weather/gridded/formats/catalogue.h"
 
 /* The series of one level, of which any may be null. */
@@ -18,6 +19,7 @@ typedef struct dw_gridded_file {
     char *path;
     dw_catalogue catalogue; /* whose notes have the warnings and the account */
     DW_ARRAY(double) times_utc_s;
+    dw_gaps gaps; /* between those */
 
     /* Upwards: first those at fixed heights, and then either pressure levels or the model's own. */
     DW_ARRAY(dw_gridded_level) levels;

@@ -11,7 +11,21 @@
 #include "solver/weather/station/observations_account.h"
 
 /* Every version begins a row with the same twenty numbers; what follows them varies. */
-enum { YEAR, MONTH, DAY, HOUR = 4, OBUKHOV = 11, DIRECTION = 16, COMMON_COLUMNS = 20 };
+enum {
+    YEAR,
+    MONTH,
+    DAY,
+    HOUR = 4,
+    FRICTION = 6,
+    CONVECTIVE,
+    CONVECTIVE_HEIGHT = 9,
+    MECHANICAL_HEIGHT,
+    OBUKHOV,
+    SPEED = 15,
+    DIRECTION,
+    TEMPERATURE = 18,
+    COMMON_COLUMNS = 20
+};
 
 /* Newer versions go on with a code, rain in mm/h, humidity in %, pressure in hPa and cloud cover in
  * tenths. */
@@ -24,17 +38,17 @@ static const struct {
     double least, most;
 } FIELDS[] = {
     {5, DW_OBSERVED_HEAT_FLUX_W_M2, -900, 2000},
-    {6, DW_OBSERVED_FRICTION_VELOCITY_M_S, 1e-4, 8.99},
-    {7, DW_OBSERVED_CONVECTIVE_VELOCITY_M_S, 0, 20},
+    {FRICTION, DW_OBSERVED_FRICTION_VELOCITY_M_S, 1e-4, 8.99},
+    {CONVECTIVE, DW_OBSERVED_CONVECTIVE_VELOCITY_M_S, 0, 20},
     {8, DW_OBSERVED_GRADIENT_ALOFT_K_M, 1e-6, 1},
-    {9, DW_OBSERVED_CONVECTIVE_HEIGHT_M, 0, 9000},
-    {10, DW_OBSERVED_MECHANICAL_HEIGHT_M, 0, 9000},
+    {CONVECTIVE_HEIGHT, DW_OBSERVED_CONVECTIVE_HEIGHT_M, 0, 9000},
+    {MECHANICAL_HEIGHT, DW_OBSERVED_MECHANICAL_HEIGHT_M, 0, 9000},
     {12, DW_OBSERVED_ROUGHNESS_M, 0, 10},
     {13, DW_OBSERVED_BOWEN_RATIO, 1e-3, 100},
-    {15, DW_OBSERVED_SPEED_M_S, 0, 89.99},
+    {SPEED, DW_OBSERVED_SPEED_M_S, 0, 89.99},
     {DIRECTION, DW_OBSERVED_FROM_DEG, -8.99, 900},
     {17, DW_OBSERVED_MEASURED_AT_M, 0.1, 900},
-    {18, DW_OBSERVED_TEMPERATURE_K, 150, 400},
+    {TEMPERATURE, DW_OBSERVED_TEMPERATURE_K, 150, 400},
     {RAIN, DW_OBSERVED_RAIN_MM_H, 0, 900},
     {HUMIDITY, DW_OBSERVED_RELATIVE_HUMIDITY, 0.5, 100},
     {PRESSURE, DW_OBSERVED_PRESSURE_PA, 300, 1100},
@@ -58,6 +72,7 @@ typedef struct {
     double utc_offset_h;
     dw_lat_lon place;
     DW_ARRAY(dw_observation) hours;
+    dw_gaps gaps;
 } reader;
 
 /* A header begins with the station's place, such as `38.71N 85.42W`. Files of several years,
@@ -144,6 +159,30 @@ static dw_status read_time(const reader *file, const double *columns, double *mi
     return DW_OK;
 }
 
+/* Whether AERMOD's subroutine CHKMSG would skip the hour as missing. A calm one never is. */
+static bool is_missing(const dw_observation *hour, const double *columns)
+{
+    const double speed_m_s = hour->values[DW_OBSERVED_SPEED_M_S], length_m = columns[OBUKHOV];
+    const bool is_whole =
+        !isnan(speed_m_s + hour->values[DW_OBSERVED_FROM_DEG] +
+               hour->values[DW_OBSERVED_TEMPERATURE_K]) &&
+        length_m >= -MISSING_OBUKHOV_FROM_M && columns[MECHANICAL_HEIGHT] >= 0 &&
+        columns[FRICTION] >= 0 && columns[FRICTION] < 9 &&
+        (length_m >= 0 || (columns[CONVECTIVE_HEIGHT] >= 0 && columns[CONVECTIVE] >= 0));
+    return speed_m_s != 0 && !is_whole;
+}
+
+/* Notes the hours without a row before this one, and this one if it is missing. */
+static void note_gaps(reader *file, const dw_observation *hour, const double *columns)
+{
+    const double half_s = DW_SECONDS_PER_HOUR / 2;
+    const double begin_s = file->hours.count > 0
+                               ? file->hours.items[file->hours.count - 1].utc_s + half_s
+                               : hour->utc_s - half_s;
+    dw_gaps_add(&file->gaps,
+                (dw_gap){begin_s, hour->utc_s + (is_missing(hour, columns) ? half_s : -half_s)});
+}
+
 static dw_status read_row(reader *file, char *line, dw_error *error)
 {
     double columns[KNOWN_COLUMNS];
@@ -169,6 +208,7 @@ static dw_status read_row(reader *file, char *line, dw_error *error)
         return DW_FAIL(error, DW_BAD_INPUT,
                        "the wind direction in column %d is %g; give 0 to 360, or 999 if missing",
                        DIRECTION + 1, hour.values[DW_OBSERVED_FROM_DEG]);
+    note_gaps(file, &hour, columns);
     DW_PUSH(&file->hours, hour);
     return DW_OK;
 }
@@ -213,9 +253,10 @@ dw_status dw_aermet_parse(const char *path, char *text, double utc_offset_h,
 {
     reader file = {utc_offset_h, .place = {NAN, NAN}};
     dw_status status = read_lines(&file, path, text, error);
-    if (status == DW_OK &&
-        dw_observations_create(file.hours.items, file.hours.count, DW_SECONDS_PER_HOUR, file.place,
-                               record, error) != DW_OK)
+    if (status != DW_OK)
+        free(file.gaps.items);
+    else if (dw_observations_create(file.hours.items, file.hours.count, DW_SECONDS_PER_HOUR,
+                                    file.place, file.gaps, record, error) != DW_OK)
         status = dw_error_prefix(error, "%s", path);
     if (status == DW_OK)
         account_for(&file, notes);

@@ -17,7 +17,7 @@ typedef DW_ARRAY(sample) series;
 
 struct dw_observations {
     dw_observations_extent extent;
-    double period_s;                         /* for which each observation stands */
+    dw_gaps gaps;
     series observed[DW_OBSERVED_QUANTITIES]; /* directions differ by at most half a turn */
     series winds;                            /* the speeds that are not calm */
     series fallen;                           /* the rain since the record began, in mm */
@@ -37,6 +37,7 @@ void dw_observations_destroy(dw_observations *record)
         return;
     for (int quantity = 0; quantity < DW_OBSERVED_QUANTITIES; quantity++)
         free(record->observed[quantity].items);
+    free(record->gaps.items);
     free(record->winds.items);
     free(record->fallen.items);
     free(record);
@@ -75,9 +76,11 @@ static void accumulate_rain(dw_observations *record, double period_s)
 }
 
 dw_status dw_observations_create(const dw_observation *observations, size_t count, double period_s,
-                                 dw_lat_lon place, dw_observations **record, dw_error *error)
+                                 dw_lat_lon place, dw_gaps gaps, dw_observations **record,
+                                 dw_error *error)
 {
     dw_observations *made = DW_NEW(dw_observations, 1);
+    made->gaps = gaps;
     for (size_t index = 0; index < count; index++)
         add(made, observations[index]);
     const bool has_speed = made->observed[DW_OBSERVED_SPEED_M_S].count > 0;
@@ -87,7 +90,6 @@ dw_status dw_observations_create(const dw_observation *observations, size_t coun
                        has_speed ? "direction" : "speed");
     }
     accumulate_rain(made, period_s);
-    made->period_s = period_s;
     made->extent =
         (dw_observations_extent){observations[0].utc_s - period_s / 2,
                                  observations[count - 1].utc_s + period_s / 2, place, count};
@@ -154,6 +156,11 @@ dw_observations_extent dw_observations_covers(const dw_observations *record)
     return record->extent;
 }
 
+const dw_gaps *dw_observations_gaps(const dw_observations *record)
+{
+    return &record->gaps;
+}
+
 /* How many of the hours from `from_utc_s` to `to_utc_s` have a sample. */
 static int64_t hours_with(const series *samples, double from_utc_s, double to_utc_s)
 {
@@ -189,22 +196,4 @@ dw_observations_counts dw_observations_count(const dw_observations *record, doub
             winds - hours_with(&record->observed[DW_OBSERVED_FROM_DEG], from_s, to_s),
         .missing = hours - speeds,
         .without_turbulence = lengths->count > 0 ? hours - hours_with(lengths, from_s, to_s) : 0};
-}
-
-dw_observations_gap dw_observations_longest_gap(const dw_observations *record, double begin_utc_s,
-                                                double end_utc_s)
-{
-    const series *speeds = &record->observed[DW_OBSERVED_SPEED_M_S];
-    const size_t last = samples_before(speeds, end_utc_s);
-    const double half_s = record->period_s / 2;
-    dw_observations_gap longest = {0};
-    for (size_t next = samples_before(speeds, begin_utc_s); next <= last; next++) {
-        const dw_observations_gap gap = {
-            next > 0 ? speeds->items[next - 1].utc_s + half_s : record->extent.begin_utc_s,
-            next < speeds->count ? speeds->items[next].utc_s - half_s : record->extent.end_utc_s};
-        if (gap.begin_utc_s < end_utc_s && gap.end_utc_s > begin_utc_s &&
-            gap.end_utc_s - gap.begin_utc_s > longest.end_utc_s - longest.begin_utc_s)
-            longest = gap;
-    }
-    return longest;
 }

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "solver/base/error.h"
+#include "solver/base/gaps.h"
 #include "solver/geo/georeference.h"
 
 typedef enum {
@@ -42,10 +43,11 @@ dw_observation dw_observation_at(double utc_s);
 typedef struct dw_observations dw_observations;
 
 /* Copies observations that are in order of time and each stand for `period_s`. A calm one has no
- * direction, whatever it says. `place` is the station's, or NaN. Refuses a record without
- * any wind. */
+ * direction, whatever it says. `place` is the station's, or NaN. Takes over `gaps`, which
+ * are in UTC. Refuses a record without any wind. */
 dw_status dw_observations_create(const dw_observation *observations, size_t count, double period_s,
-                                 dw_lat_lon place, dw_observations **record, dw_error *error);
+                                 dw_lat_lon place, dw_gaps gaps, dw_observations **record,
+                                 dw_error *error);
 void dw_observations_destroy(dw_observations *record);
 
 /* Interpolates linearly between the nearest observations that have the quantity, and holds the
@@ -68,6 +70,7 @@ typedef struct {
 } dw_observations_extent;
 
 dw_observations_extent dw_observations_covers(const dw_observations *record);
+const dw_gaps *dw_observations_gaps(const dw_observations *record);
 
 /* The hours that overlap some period, and those of them that lack something. */
 typedef struct {
@@ -79,15 +82,3 @@ typedef struct {
  * quantity only if all of them do. */
 dw_observations_counts dw_observations_count(const dw_observations *record, double begin_utc_s,
                                              double end_utc_s);
-
-typedef struct {
-    double begin_utc_s, end_utc_s;
-} dw_observations_gap;
-
-/* Limits are judged across a longer gap only if the scenario allows it. */
-enum { DW_OBSERVATIONS_LONG_GAP_H = 24 };
-
-/* Returns the whole of the longest span without a wind speed that overlaps a period. It has no
- * length if there is none. */
-dw_observations_gap dw_observations_longest_gap(const dw_observations *record, double begin_utc_s,
-                                                double end_utc_s);

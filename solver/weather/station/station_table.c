@@ -226,6 +226,20 @@ static void find_rain_rates(reader *file, double span_s, double period_s)
         file->entries.items[at].observation.values[DW_OBSERVED_RAIN_MM_H] *= factor;
 }
 
+/* A wind has been observed if it is calm, or has both a speed and a direction. */
+static dw_gaps find_gaps(const dw_observation *observations, size_t count, double period_s)
+{
+    DW_AUTO_FREE double *times_s = DW_NEW(double, count);
+    size_t winds = 0;
+    for (const dw_observation *at = observations; at < observations + count; at++) {
+        const double speed_m_s = at->values[DW_OBSERVED_SPEED_M_S];
+        if (speed_m_s == 0 || !isnan(speed_m_s + at->values[DW_OBSERVED_FROM_DEG]))
+            times_s[winds++] = at->utc_s;
+    }
+    return dw_gaps_find(times_s, winds, period_s, observations[0].utc_s - period_s / 2,
+                        observations[count - 1].utc_s + period_s / 2);
+}
+
 /* Unless it states its period, a row is a mean over at most an hour. An empty row follows the last,
  * so that a run may end a period after that whichever end of their periods the times mark. */
 static dw_status make_observations(reader *file, dw_observations **record, dw_error *error)
@@ -254,7 +268,8 @@ static dw_status make_observations(reader *file, dw_observations **record, dw_er
     const dw_lat_lon place = dw_station_place(&file->table);
     dw_observations_account(observations, count, period_s, place, file->notes);
     const dw_status status =
-        dw_observations_create(observations, count + 1, period_s, place, record, error);
+        dw_observations_create(observations, count + 1, period_s, place,
+                               find_gaps(observations, count + 1, period_s), record, error);
     return status == DW_OK ? DW_OK : dw_error_prefix(error, "%s", file->table.path);
 }
 

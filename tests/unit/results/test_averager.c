@@ -10,7 +10,7 @@ static dw_averager sample(double (*ppb_at)(double time_s), double local_h, doubl
 {
     const double utc_offset_h = -5.5;
     const double start_utc_s = HOURS(24 * 20000 + local_h - utc_offset_h);
-    const dw_averager_settings settings = {dw_hours_create(start_utc_s, utc_offset_h), 1,
+    const dw_averager_settings settings = {dw_hours_create(start_utc_s, utc_offset_h, NULL), 1,
                                            limit != NULL, limit};
     dw_averager live = dw_averager_create(&settings, DW_AVERAGER_MANY_HIGHS);
     double time_s = 0;
@@ -67,7 +67,7 @@ TEST(steps_of_any_length_give_a_ramp_its_exact_means)
         assert_high(&averager, DW_AVERAGER_24_H, 1, 12, 24);
         assert_high(&averager, DW_AVERAGER_24_H, 2, 0, 0);
         assert_high(&averager, DW_AVERAGER_RUNNING_8_H, 1, 20, 24);
-        assert_near(dw_averager_mean_ppb(&averager, 0, HOURS(48)), 24, 1e-12);
+        assert_near(dw_averager_mean_ppb(&averager, (dw_hours){0}, 0, HOURS(48)), 24, 1e-12);
         dw_averager_destroy(&averager);
     }
 }

@@ -237,12 +237,6 @@ TEST(a_survey_reads_only_its_period)
     assert_ok(survey_hours(REGION, 0.5, 1, &survey, &error), error);
     const dw_vec3 fastest = true_wind((dw_lat_lon){45, 5}, 2400, 1);
     assert_near(survey.greatest_m_s, hypot(fastest.x, fastest.y), 1e-5);
-    assert_near(survey.gap_end_utc_s - survey.gap_begin_utc_s, HOUR_S, 0);
-
-    write_file((flavour){0});
-    assert_ok(survey_hours(REGION, 0.5, 2, &survey, &error), error);
-    assert_near(survey.gap_begin_utc_s, START_UTC_S + HOUR_S, 0);
-    assert_near(survey.gap_end_utc_s, START_UTC_S + 13 * HOUR_S, 0);
 }
 
 static void assert_refused(dw_gridded_domain domain, double to_hour, const char *part)

@@ -59,7 +59,8 @@ static dw_observations *record_of(const double (*winds)[2], size_t count)
     }
     dw_observations *record = NULL;
     dw_error error;
-    assert_ok(dw_observations_create(hours, count, HOUR_S, (dw_lat_lon){NAN, NAN}, &record, &error),
+    assert_ok(dw_observations_create(hours, count, HOUR_S, (dw_lat_lon){NAN, NAN}, (dw_gaps){0},
+                                     &record, &error),
               error);
     return record;
 }

@@ -82,6 +82,7 @@ dw_limit_form dw_limit_keys_form(const json_t *keys)
     if (form.joined_years == 0 || dw_limit_keys_have_any(keys, "years rank percentile"))
         form.joined_years = 1;
     form.disjoint &= dw_limit_can_be_disjoint(&form);
+    form.keeps_incomplete = (int32_t)dw_limit_keys_number(keys, "keeps_incomplete", false);
     form.year_share = standard ? standard->law->year_share : DW_LIMIT_VALID_SHARE;
     return form;
 }

@@ -6,6 +6,7 @@
 #include "solver/base/memory.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
+#include "solver/limits/periods.h"
 #include "solver/scenario/derive/species/limit_keys.h"
 
 /* A cloud has arrived when it adds this share of its species' lowest limit, or else this much. */
@@ -104,6 +105,21 @@ static dw_status set_level(const dw_scenario *scenario, const json_t *keys,
     return DW_OK;
 }
 
+static void warn_of_few_periods(dw_scenario *scenario, const dw_limit_form *form, const char *path)
+{
+    dw_hours hours = dw_hours_create(scenario->time.start_utc_s, scenario->site.utc_offset_h,
+                                     &scenario->weather_gaps);
+    if (dw_periods_suffice(form, hours, scenario->time.duration_s))
+        return;
+    hours.gaps = NULL;
+    const bool is_long_enough = dw_periods_suffice(form, hours, scenario->time.duration_s);
+    DW_AUTO_FREE char *statistic = dw_limit_describe(form);
+    dw_scenario_warn(scenario, "%s: %s for the %s, so it will not be assessed; %s", path,
+                     is_long_enough ? "the weather has too many gaps" : "the run is too short",
+                     statistic,
+                     is_long_enough ? "fill them, or run other dates" : "lengthen time.duration_s");
+}
+
 static void warn(dw_scenario *scenario, const dw_limit *limit, const char *path)
 {
     if (strcmp(limit->pollutant, "NO2") == 0 &&
@@ -112,14 +128,7 @@ static void warn(dw_scenario *scenario, const dw_limit *limit, const char *path)
                          "%s: NO is a tracer here and never turns into NO2, which is therefore too "
                          "low; choose a chemistry.mechanism such as \"grs\"",
                          path);
-    if (!dw_limit_fits(&limit->form, scenario->time.duration_s)) {
-        DW_AUTO_FREE char *statistic = dw_limit_describe(&limit->form);
-        dw_scenario_warn(
-            scenario,
-            "%s: the run is too short for the %s, so it will not be assessed; lengthen "
-            "time.duration_s",
-            path, statistic);
-    }
+    warn_of_few_periods(scenario, &limit->form, path);
     if (limit->form.period == DW_OVER_MINUTES && scenario->time.step_s > 60.0 * limit->form.minutes)
         dw_scenario_warn(
             scenario,

@@ -1,11 +1,12 @@
 /* The hours over which concentrations are averaged: on the clock, in local standard time. They are
- * numbered from the midnight before the run's start. */
+ * numbered from the midnight before the run's start. Means leave out the gaps in the weather. */
 #pragma once
 
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "solver/base/gaps.h"
 #include "solver/base/units.h"
 #include "solver/limits/limit.h"
 
@@ -14,12 +15,14 @@ enum { DW_HOURS_PER_DAY = 24 };
 typedef struct {
     double midnight_s;    /* in the run's time, so at most 0 */
     double start_local_s; /* the run's start, as Unix time on the local clock */
+    const dw_gaps *gaps;  /* borrowed, in the run's time; null for none */
 } dw_hours;
 
-static inline dw_hours dw_hours_create(double start_utc_s, double utc_offset_h)
+static inline dw_hours dw_hours_create(double start_utc_s, double utc_offset_h, const dw_gaps *gaps)
 {
     const double local_s = start_utc_s + utc_offset_h * DW_SECONDS_PER_HOUR;
-    return (dw_hours){floor(local_s / DW_SECONDS_PER_DAY) * DW_SECONDS_PER_DAY - local_s, local_s};
+    return (dw_hours){floor(local_s / DW_SECONDS_PER_DAY) * DW_SECONDS_PER_DAY - local_s, local_s,
+                      gaps};
 }
 
 static inline double dw_hours_start_s(dw_hours hours, int64_t hour)

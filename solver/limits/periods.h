@@ -5,15 +5,15 @@
  * the run's start, so they are calendar years for a run from 1 January. */
 #pragma once
 
+#include "solver/limits/hours.h"
 #include "solver/limits/limit.h"
-#include "solver/results/hours.h"
 
 int64_t dw_periods_interval_at(const dw_limit_form *form, dw_hours hours, double time_s);
 double dw_periods_start_s(const dw_limit_form *form, dw_hours hours, int64_t interval);
 
-/* What ends with an interval, for samples that cover `since_s` to `until_s`. */
+/* What ends with an interval, for samples from `since_s` to `until_s`. */
 typedef struct {
-    double covered_s; /* of the mean; 0 if it is not valid */
+    double covered_s; /* by which the mean's dose is divided; 0 if it is not valid */
     bool ends_day;
     int means_needed; /* for a valid day */
     bool ends_years;  /* the year, or the joined years, within which values are ranked */
@@ -23,3 +23,10 @@ typedef struct {
 /* With `is_last`, the run ends too, and with it the day and the year. */
 dw_periods_end dw_periods_end_of(const dw_limit_form *form, dw_hours hours, int64_t interval,
                                  double since_s, double until_s, bool is_last);
+
+/* Returns whether the gaps leave enough of a span of time to show that a limit is met in it. */
+bool dw_periods_are_complete(const dw_limit_form *form, dw_hours hours, double since_s,
+                             double until_s);
+
+/* Returns false if a run of `duration_s` has too few valid periods for the limit's statistic. */
+bool dw_periods_suffice(const dw_limit_form *form, dw_hours hours, double duration_s);
