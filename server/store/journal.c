@@ -54,7 +54,10 @@ json_t *dw_journal_as_scheduled(const json_t *entry)
 {
     json_t *patch = json_deep_copy(json_object_get(entry, "set"));
     json_object_del(patch, "schedule"); /* which a change may repeat, but not alter */
-    return patch ? json_pack("{sO so}", "at_s", json_object_get(entry, "time_s"), "set", patch)
+    const char *author = json_string_value(json_object_get(entry, "author"));
+    const bool was_scheduled = author && strcmp(author, "schedule") == 0;
+    return patch ? json_pack("{sO so so*}", "at_s", json_object_get(entry, "time_s"), "set", patch,
+                             "steered", was_scheduled ? NULL : json_true())
                  : NULL;
 }
 

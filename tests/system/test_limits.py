@@ -218,6 +218,18 @@ def chlorine(limits, **source):
             "receptors": {"r": {"position_m": [400, 0, 2]}}}
 
 
+def test_a_repeat_of_a_steered_run_judges_the_same_statistic(serve, tmp_path):
+    """Only a schedule that was written with the scenario makes a release brief."""
+    server = serve(small_plume(7200, maps={"cells": 2}, adaptation={"max_level": 0}))
+    server.act("advance", to_s=600)
+    server.patch({"sources": {"stack": {"scale": 2}}})
+    server.patch({"limits": {"added": {"species": "SMOKE", "ppb": 5}}})
+    finish(server)
+    run_scenario(server.get("/runs/current/scenario.json"), tmp_path / "repeat")
+    assert statistics_in(tmp_path / "repeat") == statistics_in(folder_of(server))
+    assert statistics_in(tmp_path / "repeat")["limits"]["added"]["mean_h"] == 1
+
+
 def test_a_cloud_exceeds_a_limit_that_has_no_period(tmp_path):
     limits = {"ceiling": {"species": "chlorine", "ppb": 500},
               "hourly": {"species": "chlorine", "ppb": 500, "mean_h": 1}}

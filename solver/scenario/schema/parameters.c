@@ -488,6 +488,8 @@ static const dw_parameter change_keys[] = {
     {"set", DW_KIND_PATCH, "A merge patch of steerable keys.", .required = true},
     {"after_rules", DW_KIND_BOOLEAN, "Whether it follows the rules that fire in its step, as a PATCH does.",
         .required = false},
+    {"steered", DW_KIND_BOOLEAN, "Whether it repeats a change that was made live, and so sways no default.",
+        .required = false},
     {0}};
 
 static const dw_parameter condition_keys[] = {

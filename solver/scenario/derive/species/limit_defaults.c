@@ -28,7 +28,8 @@ static bool is_brief(const dw_scenario *scenario)
     double previous_s = 0;
     for (size_t i = 0; !brief && i < json_array_size(schedule); i++) {
         const json_t *change = json_array_get(schedule, i);
-        if (!dw_key_value(change, DW_KEY("set", "sources")))
+        if (!dw_key_value(change, DW_KEY("set", "sources")) ||
+            json_is_true(json_object_get(change, "steered")))
             continue;
         const double at_s = json_number_value(json_object_get(change, "at_s"));
         brief = at_s != previous_s && fabs(at_s - previous_s) < DW_SECONDS_PER_HOUR;
