@@ -29,7 +29,22 @@ static void assume(json_t *sentences, bool holds, const char *sentence)
         json_array_append_new(sentences, json_string(sentence));
 }
 
-json_t *dw_assumptions_of(const json_t *document, bool has_background)
+static void assume_of_file(json_t *sentences, const json_t *account)
+{
+    const json_t *height_m = json_object_get(account, "assumed_height_m");
+    const char *zone = json_string_value(json_object_get(account, "zone")),
+               *doubt = json_string_value(json_object_get(account, "zone_doubt"));
+    if (height_m)
+        json_array_append_new(
+            sentences, json_sprintf("The wind was measured %g m above the ground. The weather's "
+                                    "file does not say, so that is weather.measured_at_m.",
+                                    json_number_value(height_m)));
+    if (zone && doubt)
+        json_array_append_new(sentences,
+                              json_sprintf("The weather's times are in %s, but %s.", zone, doubt));
+}
+
+json_t *dw_assumptions_of(const json_t *document, const json_t *inputs, bool has_background)
 {
     const char *species;
     const json_t *ppb;
@@ -66,5 +81,7 @@ json_t *dw_assumptions_of(const json_t *document, bool has_background)
     assume(list, has_any(document, "limits"),
            "Periods follow local standard time, and calm hours count like any others. Values are "
            "compared with their levels before they are rounded.");
+    for (size_t i = 0; i < json_array_size(inputs); i++)
+        assume_of_file(list, json_array_get(inputs, i));
     return list;
 }

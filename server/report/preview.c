@@ -61,10 +61,10 @@ json_t *dw_preview_of(const dw_scenario *scenario, int ranks)
         has_background |= scenario->species[i].background_ppb > 0;
     }
     json_array_extend(inputs, scenario->inputs);
-    return json_pack("{sO sO so so so so so* si so}", "parameters", scenario->document, "chosen",
-                     scenario->chosen, "species", species, "inputs", inputs, "warnings", warnings,
-                     "assumptions", dw_assumptions_of(scenario->document, has_background),
-                     "wind_rose",
-                     scenario->wind.type == DW_WIND_GRIDDED ? NULL : wind_rose(scenario), "ranks",
-                     ranks, "estimate", dw_estimate_json(dw_estimate_run(scenario, ranks)));
+    return json_pack(
+        "{sO sO so so so so so* si so}", "parameters", scenario->document, "chosen",
+        scenario->chosen, "species", species, "inputs", inputs, "warnings", warnings, "assumptions",
+        dw_assumptions_of(scenario->document, scenario->inputs, has_background), "wind_rose",
+        scenario->wind.type == DW_WIND_GRIDDED ? NULL : wind_rose(scenario), "ranks", ranks,
+        "estimate", dw_estimate_json(dw_estimate_run(scenario, ranks)));
 }

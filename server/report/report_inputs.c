@@ -219,7 +219,8 @@ void dw_report_write_assumptions(const dw_report *report)
     const json_t *ppb;
     json_object_foreach (json_object_get(report->summary, "background_ppb"), species, ppb)
         has_background |= json_number_value(ppb) > 0;
-    json_auto_t *sentences = dw_assumptions_of(report->document, has_background);
+    json_auto_t *sentences = dw_assumptions_of(
+        report->document, json_object_get(report->summary, "inputs"), has_background);
     fputs("<h2>Assumptions</h2>\n<ul>\n", report->out);
     for (size_t i = 0; i < json_array_size(sentences); i++)
         dw_html_element(report->out, "li", "%s", json_string_value(json_array_get(sentences, i)));

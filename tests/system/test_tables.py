@@ -383,3 +383,10 @@ def test_a_real_download_runs_with_no_format(name, start, layout, tmp_path):
     assert summary["inputs"][0]["layout"] == layout
     assert summary["budget_kg"]["SO2"]["emitted"] == pytest.approx(1)
     assert not [text for text in summary["warnings"] if "format" in text and text[:5] != "site."]
+
+
+def test_the_report_tells_what_was_assumed_of_a_weather_file(tmp_path):
+    run_scenario(TABLES / "utc-dwd/scenario.json", tmp_path / "out")
+    report = (tmp_path / "out/report.html").read_text()
+    assert "The wind was measured 10 m above the ground" in report
+    assert re.search(r"times are in UTC\+0, but some of DWD.*MEZ", report)
