@@ -80,6 +80,12 @@ static int64_t most_sent(const dw_forest *forest, dw_chunks chunks)
     return (int64_t)dw_comm_max(forest->comm, sent);
 }
 
+dw_status dw_partition_check(dw_comm *comm, dw_partitioner method, dw_error *error)
+{
+    return method == DW_PARTITION_HILBERT || dw_comm_size(comm) == 1 ? DW_OK
+                                                                     : dw_zoltan_load(comm, error);
+}
+
 dw_partition dw_partition_create(dw_load load, dw_partitioner method)
 {
     dw_chunk_loads cut = dw_load_cut(load);

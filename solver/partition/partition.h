@@ -17,5 +17,8 @@ typedef struct {
     int64_t most_sent; /* leaves that the busiest sender will lose */
 } dw_partition;
 
-/* Collective. The caller owns the result's chunks. */
+/* Collective. Fails if these ranks would need a module for `method` that is not installed. */
+dw_status dw_partition_check(dw_comm *comm, dw_partitioner method, dw_error *error);
+
+/* Collective, once `method` has passed that check. The caller owns the result's chunks. */
 dw_partition dw_partition_create(dw_load load, dw_partitioner method);

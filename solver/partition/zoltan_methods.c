@@ -1,17 +1,23 @@
 /* Loads Zoltan, which a run on one rank never needs, and agrees on its answer. */
 #include "solver/partition/zoltan_methods.h"
 
+#include <assert.h>
+
 #include "solver/base/module.h"
 
 /* The cost of moving a chunk, as a multiple of the cost of cutting all its edges. */
 enum { MIGRATION_PENALTY = 30 };
 
+dw_status dw_zoltan_load(dw_comm *comm, dw_error *error)
+{
+    return dw_comm_agree(comm, dw_module_load("zoltan", error) ? DW_OK : error->status, error);
+}
+
 bool dw_zoltan_assign(dw_load load, dw_chunk_loads *cut, dw_zoltan_options options)
 {
     dw_comm *comm = load.forest->comm;
     const dw_zoltan_module *zoltan = dw_module_load("zoltan", &(dw_error){0});
-    if (dw_comm_any(comm, !zoltan) || !zoltan)
-        return false;
+    assert(zoltan);
     dw_zoltan_problem input = {cut, dw_comm_fortran_handle(comm), .rank = dw_comm_rank(comm)};
     if (options.uses_graph) {
         input.graph = dw_chunk_graph_find(load.mesh, cut->chunks);

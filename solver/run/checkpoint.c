@@ -415,6 +415,7 @@ static dw_status load(dw_run *run, const json_t *record, const char *receptors_p
     if (!budget_fits(run, json_object_get(record, "budget")))
         return DW_FAIL(error, DW_BAD_INPUT, "%s is damaged: its budget does not fit the scenario",
                        path);
+    DW_TRY(dw_partition_check(run->comm, run->scenario->balance.method, error));
     DW_TRY(restore_retired(run, json_object_get(record, "retired"), path, error));
 
     int64_t checksum = json_integer_value(json_object_get(record, "results_crc32"));

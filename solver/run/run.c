@@ -264,6 +264,7 @@ dw_status dw_run_open_log(dw_run *run, const char *receptors_path, dw_error *err
 static dw_status set_up(dw_run *run, const char *receptors_path, dw_error *error)
 {
     DW_TRY(dw_comm_agree(run->comm, dw_run_check_steps(run->scenario, error), error));
+    DW_TRY(dw_partition_check(run->comm, run->scenario->balance.method, error));
     DW_TRY(dw_run_open_log(run, receptors_path, error));
     DW_TRY(follow_background(run, &(dw_run_samples){0}, error));
     DW_TRY(dw_run_build_first_mesh(run, error));

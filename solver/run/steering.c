@@ -34,12 +34,20 @@ static dw_status point_error_at_patch(const json_t *patch, dw_error *error)
     return error->status;
 }
 
+/* Collective. What any patch must pass, even one that is repeated. */
+static dw_status patch_scenario(const dw_run *run, const json_t *patch, dw_scenario **patched,
+                                dw_error *error)
+{
+    DW_TRY(
+        dw_comm_agree(run->comm, dw_scenario_patch(run->scenario, patch, patched, error), error));
+    return dw_partition_check(run->comm, (*patched)->balance.method, error);
+}
+
 static dw_status derive(const dw_run *run, const json_t *patch, double memory_limit_bytes,
                         dw_prepared_patch *prepared, dw_error *error)
 {
     const int level = dw_forest_finest_level(run->state.mesh->forest);
-    const dw_status status = dw_scenario_patch(run->scenario, patch, &prepared->scenario, error);
-    DW_TRY(dw_comm_agree(run->comm, status, error));
+    DW_TRY(patch_scenario(run, patch, &prepared->scenario, error));
     const dw_scenario *patched = prepared->scenario;
     const int ranks = dw_comm_size(run->comm);
     /* A run that is too large already, having come from a larger machine, can still be steered. */
@@ -97,8 +105,7 @@ dw_status dw_run_repeat_patch(dw_run *run, const json_t *patch, dw_error *error)
 {
     dw_prepared_patch *prepared = DW_NEW(dw_prepared_patch, 1);
     *prepared = (dw_prepared_patch){.run = run, .changes = run->changes};
-    const dw_status status = dw_comm_agree(
-        run->comm, dw_scenario_patch(run->scenario, patch, &prepared->scenario, error), error);
+    const dw_status status = patch_scenario(run, patch, &prepared->scenario, error);
     if (status == DW_OK)
         dw_run_commit_patch(run, prepared);
     else

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.budgets import assert_budgets_close
 from support.fields import read_field
-from support.program import run_scenario
+from support.program import downwind, run_scenario, scenario_argument
 from support.scenarios import SMALL_STATION, small_plume
 
 METHODS = ["hilbert", "rcb", "diffusive", "scratch-remap"]
@@ -119,3 +119,12 @@ def test_the_papers_chimney_is_held_at_about_400_kg_an_hour(tmp_path, case, base
     assert (field["NO"].max(), field["NO2"].max()) == pytest.approx((180, 20))
     kg_h = summary["budget_kg"]["NO2"]["emitted"] * 10 * 3600 / 1600
     assert kg_h == pytest.approx(400, 0.1)
+
+
+def test_a_partitioner_that_cannot_be_loaded_is_named(tmp_path, monkeypatch):
+    (tmp_path / "downwind_zoltan.so").touch()
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    path = scenario_argument(small_plume(60, balance={"method": "rcb"}), tmp_path / "s.json")
+    refused = downwind("run", path, "-n", 2, "--out", tmp_path / "out", check=False)
+    assert refused.returncode != 0
+    assert "installation is incomplete" in refused.stderr and "zoltan" in refused.stderr
