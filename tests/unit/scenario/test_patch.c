@@ -1,6 +1,8 @@
 /* Tests a scenario's merge patches and schedules. */
 #include "tests/unit/scenario/documents.h"
 
+#include <sys/mman.h>
+
 TEST(a_patch_changes_only_what_it_names)
 {
     dw_scenario *scenario = parse(PLANT ", 'wind': {'speed_m_s': 5}");
@@ -177,6 +179,32 @@ TEST(a_long_schedule_is_shared_by_patches_not_copied)
     dw_scenario_destroy(scenario);
 }
 
+static void *map_pages(size_t size)
+{
+    return mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
+
+/* If it did, trying a long schedule would take quadratic time. The last entry is swapped for one on
+ * a page that cannot be read. */
+TEST(a_patch_never_walks_the_schedule)
+{
+    dw_scenario *scenario;
+    dw_error error;
+    assert_ok(parse_hourly_changes(3, 1, &scenario, &error), error);
+    json_t *entries = json_object_get(scenario->document, "schedule");
+    json_t *last = json_incref(json_array_get(entries, 2));
+    json_set_alloc_funcs(map_pages, free);
+    json_t *trap = json_integer(0);
+    json_set_alloc_funcs(malloc, free);
+    json_array_set(entries, 2, trap);
+    assert_int_equal(mprotect(trap, 1, PROT_NONE), 0);
+    steer(&scenario, "'wind': {'scale': 2}");
+    mprotect(trap, 1, PROT_READ | PROT_WRITE);
+    json_array_set_new(entries, 2, last);
+    munmap(trap, 1);
+    dw_scenario_destroy(scenario);
+}
+
 TEST(lists_have_limits)
 {
     dw_scenario *scenario;
@@ -199,6 +227,7 @@ int main(void)
         cmocka_unit_test(the_schedule_runs_by_step_and_then_as_written),
         cmocka_unit_test(a_bad_scheduled_change_is_found_before_the_run),
         cmocka_unit_test(a_long_schedule_is_shared_by_patches_not_copied),
+        cmocka_unit_test(a_patch_never_walks_the_schedule),
         cmocka_unit_test(lists_have_limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
