@@ -21,8 +21,8 @@ typedef struct {
 
 void dw_background_series_free(dw_background_series *series);
 
-/* Marks the missing values, and interpolates them linearly; those at either end are the nearest
- * one's. Every column must have a value. */
+/* Marks the missing values, and estimates them as docs/background.md says. Every column must have a
+ * value. */
 void dw_background_series_fill_gaps(dw_background_series *series);
 
 /* Returns a column's mean between two times, or its value from then on if they are equal. Missing

@@ -156,8 +156,22 @@ def test_an_hourly_background_is_each_hours_mean_upwind(tmp_path, integrator):
     assert (no + no2) * UG_M3_PER_PPB_NO2 == pytest.approx([25, 18, 90], rel=1e-8)
     assert o3 + no2 - np.array([20, 10, 40]) / UG_M3_PER_PPB_NO2 == pytest.approx([30, 55, 12])
     assert summary["warnings"] == [
-        "background.file: SO2 is missing in 1 of the run's 3 hours, and is interpolated there"]
+        "background.file: SO2 is missing in 1 of the run's 3 hours, and is estimated there"]
     assert_budgets_close(summary)
+
+
+def test_a_long_gap_in_the_background_takes_each_hours_usual_value(tmp_path):
+    """The monitor fails for 30 hours after a spike, which a straight line would spread out."""
+    ppb = [hour % 24 for hour in range(96)]
+    cells = ppb[:39] + [15 + 300] + [""] * 30 + ppb[70:]
+    (tmp_path / "monitor.csv").write_text("time,SO2 (ppb)\n" + "".join(
+        f"2026-06-{21 + hour // 24} {hour % 24:02}:00,{cell}\n" for hour, cell in enumerate(cells)))
+    run_scenario({"time": {"start": "2026-06-21T00:00Z", "duration_s": 96 * 3600, "step_s": 3600},
+                  "domain": {"max_m": [900, 900, 900], "bricks": [1, 1, 1]}, "tracers": {"SO2": {}},
+                  "receptors": {"r": {"position_m": [400, 400, 2]}}, "maps": {"cells": 0},
+                  "background": "monitor.csv"}, tmp_path / "out")
+    ppb[39], ppb[63] = 315, (15 + 315 + 15) / 3
+    assert series_in(tmp_path / "out")["SO2"][1:] == pytest.approx(ppb)
 
 
 @pytest.mark.parametrize("table, keys, means", [

@@ -145,7 +145,7 @@ static dw_status check_file(dw_scenario *scenario, dw_error *error)
                 "background.file: %s is missing in %zu of the run's %zu %s, and is %s%s there",
                 species->name, survey.missing, survey.periods,
                 series->period_s == DW_SECONDS_PER_HOUR ? "hours" : "periods",
-                species->has_constant_background ? "that of " : "interpolated",
+                species->has_constant_background ? "that of " : "estimated",
                 species->has_constant_background ? species->background_from : "");
     }
     return DW_OK;
