@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 from support.program import downwind, run_scenario
 
-from validation.clifty_creek import Series, hourly_means
+from validation.clifty_creek import Series
 from validation.scores import Comparison, Pair
 
 LEAST_SHARE = 0.1  # of AERMOD's highest value, for a receptor to be compared
-VALID_HOURS = [11, 14]  # of the tall stack's day; AERMOD skips the rest, which lack weather
 
 
 def model(control: Path, out: Path, *sets: str) -> dict[str, Any]:
@@ -48,11 +47,10 @@ def low_stack(study: Path, out: Path) -> Comparison:
 
 
 def tall_stack(study: Path, out: Path) -> Comparison:
-    scenario = model(study / "aermod.inp", out, "output.receptors_every_s=0")
-    highs = dict(zip(sorted(scenario["receptors"]),
-                     hourly_means(out / "receptors.csv")[VALID_HOURS].max(axis=0)))
-    return against(study / "AERTEST_01H.PLT", scenario,
-                   np.array([highs[name] for name in scenario["receptors"]]), "aermod-tall-stack",
+    scenario = model(study / "aermod.inp", out)
+    found = json.loads((out / "statistics.json").read_text())["receptors"]
+    hours = [found[name]["limits"]["1h_high_1"]["ug_m3"] for name in scenario["receptors"]]
+    return against(study / "AERTEST_01H.PLT", scenario, np.array(hours), "aermod-tall-stack",
                    "170 m stack, highest hour")
 
 
