@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/adapt/rebalancer.h"
+#include "solver/partition/partition.h"
 #include "solver/results/maps/sampled_maps.h"
 #include "solver/results/pieces/piece_builder.h"
 #include "solver/results/receptors/receptor_log.h"

@@ -168,7 +168,7 @@ def test_a_long_gap_in_the_background_takes_each_hours_usual_value(tmp_path):
         f"2026-06-{21 + hour // 24} {hour % 24:02}:00,{cell}\n" for hour, cell in enumerate(cells)))
     run_scenario({"time": {"start": "2026-06-21T00:00Z", "duration_s": 96 * 3600, "step_s": 3600},
                   "domain": {"max_m": [900, 900, 900], "bricks": [1, 1, 1]}, "tracers": {"SO2": {}},
-                  "receptors": {"r": {"position_m": [400, 400, 2]}}, "maps": {"cells": 0},
+                  "receptors": {"upwind": {"position_m": [400, 400, 2]}}, "maps": {"cells": 0},
                   "background": "monitor.csv"}, tmp_path / "out")
     ppb[39], ppb[63] = 315, (15 + 315 + 15) / 3
     assert series_in(tmp_path / "out")["SO2"][1:] == pytest.approx(ppb)

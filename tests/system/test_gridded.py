@@ -102,7 +102,8 @@ def test_the_answer_is_the_same_on_three_ranks_and_in_a_replay_without_the_file(
       "2020-01-01T00:00:00Z to 2020-01-01T09:00:00Z"]),
     ({"site": {"latitude_deg": 54, "longitude_deg": 10}}, 2,
      ["latitudes 53.91 to 54.09", "the file's grid 49.1", "site.latitude_deg"]),
-    ({}, 0, ["2020-01-01T01:00:00Z", "2020-01-01T09:00:00Z"]),
+    ({"time": {"start": "2020-01-01T01:00:00Z", "duration_s": 3600}}, 0,
+     ["leave out 0.5 of the run's 1 hours", "the first is at 2020-01-01T01:30:00Z"]),
 ])
 def test_what_the_file_lacks_is_reported(change, status, parts, tmp_path):
     changed = scenario(SYNTHETIC, wind_file(SYNTHETIC, tmp_path)) | change

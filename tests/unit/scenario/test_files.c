@@ -44,10 +44,11 @@ TEST(poor_hours_within_the_run_are_counted)
         parse(WEATHER("met.sfc") "," MORNING ", 'diffusion': {'type': 'constant'}");
     assert_int_equal(scenario->warning_count, 0);
     steer(&scenario, "'time': {'duration_s': 43200}");
-    assert_int_equal(scenario->warning_count, 3);
+    assert_int_equal(scenario->warning_count, 4);
     assert_contains(scenario->warnings[0], "1 of the run's 12 hours is calm");
     assert_contains(scenario->warnings[1], "1 of the run's 12 hours is without a wind direction");
     assert_contains(scenario->warnings[2], "4 of the run's 12 hours are missing");
+    assert_contains(scenario->warnings[3], "leave out 5 of the run's 12 hours");
     dw_scenario_destroy(scenario);
 }
 
