@@ -38,8 +38,7 @@ json_t *dw_findings_sorted(const json_t *rows, const char *key)
     return sorted;
 }
 
-/* Release 0.1.0 stored only a receptor's counts, and no verdicts. */
-static dw_assessment complete(json_t *row)
+dw_assessment dw_findings_complete(json_t *row)
 {
     const bool has_periods = json_integer_value(json_object_get(row, "periods")) > 0;
     const bool is_above = json_integer_value(json_object_get(row, "exceedances")) > 0;
@@ -64,7 +63,8 @@ static void rank_receptors(json_t *findings, const char *name, json_t *limit)
         json_t *row = json_pack("{ss sO*}", "name", place, "position_m",
                                 json_object_get(receptor, "position_m"));
         json_object_update(row, json_object_get(json_object_get(receptor, "limits"), name));
-        dw_verdict_digest_add(&by_counts.receptors, json_array_size(rows), complete(row));
+        dw_verdict_digest_add(&by_counts.receptors, json_array_size(rows),
+                              dw_findings_complete(row));
         const char *status = dw_json_string_at(row, "status");
         if (status)
             json_object_set_new(

@@ -2,6 +2,7 @@
  * highest value. */
 #include "solver/limits/standards.h"
 
+#include "solver/base/memory.h"
 #include "solver/base/units.h"
 
 static const dw_standard_law EU = {"Directive 2008/50/EC", 293, 101300, 0.9};
@@ -94,6 +95,21 @@ static const dw_standard_law WHO = {"WHO air quality guidelines, 2021", 293.15, 
 const dw_standard dw_standards[] = {STANDARDS(STANDARD) {0}};
 const char *const dw_standard_names[] = {STANDARDS(NAME) NULL};
 /* clang-format on */
+
+json_t *dw_standards_describe(void)
+{
+    json_t *all = json_object();
+    for (const dw_standard *at = dw_standards; at->name; at++) {
+        dw_limit_form form = at->form;
+        form.rank = form.rank ? form.rank : 1;
+        DW_AUTO_FREE char *statistic = dw_limit_describe(&form);
+        json_object_set_new(all, at->name,
+                            json_pack("{ss ss ss sf}", "species", at->species, "law",
+                                      at->law->title, "statistic", statistic,
+                                      at->ppb > 0 ? "ppb" : "ug_m3", at->ppb + at->ug_m3));
+    }
+    return all;
+}
 
 double dw_standards_mol_m3_per_ppb(double reference_k)
 {

@@ -23,5 +23,8 @@ typedef struct dw_standard {
 extern const dw_standard dw_standards[];
 extern const char *const dw_standard_names[];
 
+/* Returns a new {NAME: {"species", "law", "statistic", and its level as "ug_m3" or "ppb"}}. */
+json_t *dw_standards_describe(void);
+
 /* Of reference air: at the pressure of a law that uses this temperature, or else at 1 atm. */
 double dw_standards_mol_m3_per_ppb(double reference_k);

@@ -1,6 +1,7 @@
 """The report, and the maps as pictures and for GIS, read by GDAL, PROJ and an HTML parser."""
 
 import base64
+import csv
 import json
 import shutil
 from html.parser import HTMLParser
@@ -16,6 +17,7 @@ from support.fixtures import FIXTURES
 from support.program import downwind, run_scenario
 from support.run_folder import finish, folder_of
 from support.scenarios import EAST, MIXING, small_plume
+from support.standards import STANDARDS
 
 gdal.UseExceptions()
 PIXEL_M, SIGMA_M, PEAK_PPB, LEVEL_PPB = 50, 300, 100, 40
@@ -146,6 +148,38 @@ def test_the_worst_of_many_receptors_are_found(serve):
     assert server.request("GET", "/runs/current/maps").status == 404
 
 
+def limit_table(server, run="current"):
+    return list(csv.DictReader(server.get(f"/runs/{run}/limits.csv").decode().splitlines()))
+
+
+def test_the_table_of_limits_has_every_receptor_whatever_the_names(serve):
+    names = ["=1+1", 'a "b", c', '{"position_m":[1', '},"limits":{', "limits"]
+    receptors = {name: {"position_m": [3200 + 20 * i, 4000, 300]} for i, name in enumerate(names)}
+    server = serve(small_plume(300, receptors=receptors, diffusion=MIXING, maps={"cells": 0},
+                               tracers={"SMOKE": {"molar_mass_g_mol": 46}, "limits": {}},
+                               limits={"1h": {"species": "SMOKE", "ppb": 9, "mean_over": "run"},
+                                       "limits": {"species": "limits", "ppb": 9, "mean_h": 24}}))
+    finish(server)
+    stored = server.get("/runs/current/statistics")["receptors"]
+    rows = limit_table(server)
+    assert len(rows) == 2 * len(names) and "'=1+1" in [row["receptor"] for row in rows]
+    for row in rows:
+        receptor = stored[row["receptor"].lstrip("'")]
+        found = receptor["limits"][row["limit"]]
+        assert [float(row[axis]) for axis in ("x_m", "y_m", "z_m")] == receptor["position_m"]
+        assert row["status"] == found["status"]
+        for key in ("ppb", "ug_m3", "periods", "exceedances", "since_s"):
+            assert (float(row[key]) if row[key] else None) == found[key]
+
+
+def test_the_standards_are_listed_with_their_levels(serve):
+    listed = serve(small_plume(300)).get("/standards")
+    assert {name: (one["species"], one[STANDARDS[name].unit]) for name, one in listed.items()} == {
+        name: (one.species, one.level) for name, one in STANDARDS.items()}
+    assert listed["uk-no2-1h"]["statistic"] == "19th highest 1 h mean in a year"
+    assert listed["who-no2-1h"]["statistic"] == "highest 1 h mean"
+
+
 def test_a_live_run_serves_every_map_in_every_form(serve, tmp_path):
     server = serve(small_plume(diffusion=MIXING, maps={"cells": 12, "height_m": 300, "peaks": True},
                                limits={"l": {"species": "SMOKE", "ug_m3": 5, "mean_min": 5}}))
@@ -175,6 +209,7 @@ def test_a_run_of_the_first_release_is_served_and_exported_without_a_write(serve
     before = contents_of(folder)
     server = serve(data=data, paused=False)
     assert server.get("/runs/run-0001/limits")["limits"]["ozone"]["status"] == "exceeded"
+    assert "exceeded" in [row["status"] for row in limit_table(server, "run-0001")]
     assert Page(server.get("/runs/run-0001/report.html").decode()).pictures
     downwind("export", folder, "--out", tmp_path / "export")
     assert contents_of(folder) == before

@@ -104,7 +104,7 @@ def use_every_request(server):
                  "/scenario.json", "/frames", "/limits", "/maps", "/report.html", "/place.json",
                  *(f"/{name}?map=limit_smoke_ppb"
                    for name in ("map.png", "map.json", "map.tif", "contours.geojson")),
-                 "/status", "/replay.zip",
+                 "/status", "/replay.zip", "/limits.csv",
                  "/view?kind=section&from_m=0,0&to_m=1,1&excess=true", "/map.png?width=480"):
         server.get("/runs/current" + tail)
     assert [entry["author"] for entry in server.journal()] == [
@@ -113,6 +113,7 @@ def use_every_request(server):
     assert server.branch(300)["parent"] == parent
     server.get("/status")
     server.get("/view-token")
+    server.get("/standards")
     server.get("/runs")
     server.act("stop", parent)
 

@@ -10,6 +10,7 @@
 #include "server/gateway/api/uploads.h"
 #include "server/gateway/stream/stream.h"
 #include "solver/base/memory.h"
+#include "solver/limits/standards.h"
 #include "solver/scenario/files/scenario_files.h"
 #include "solver/scenario/scenario.h"
 
@@ -27,6 +28,13 @@ static dw_rpc_status get_scenarios(dw_http_request *request,
     dw_http_respond_json(
         request, MHD_HTTP_OK,
         dw_scenario_files_shipped_names(request->context->settings.shipped, ".json"));
+    return DW_RPC_OK;
+}
+
+static dw_rpc_status get_standards(dw_http_request *request,
+                                   dw_error *error __attribute__((unused)))
+{
+    dw_http_respond_json(request, MHD_HTTP_OK, dw_standards_describe());
     return DW_RPC_OK;
 }
 
@@ -60,6 +68,9 @@ static const dw_route ROUTES[] = {
     {"GET", "/scenarios", get_scenarios,
         "listScenarios", "The names of the shipped scenarios.",
         .response = {.schema = "Names"}},
+    {"GET", "/standards", get_standards,
+        "listStandards", "The named standards, with their levels and statistics.",
+        .response = {.schema = "Standards"}},
     {"GET", "/schema.json", get_schema,
         "getSchema", "The JSON Schema of a scenario.",
         .response = {.schema = "JsonSchema"}},
@@ -148,6 +159,10 @@ static const dw_route ROUTES[] = {
     {"GET", "/runs/{id}/limits", dw_api_get_limits,
         "getLimits", "Each limit's verdict, and its receptors from the highest.",
         .response = {.schema = "Limits"}, .errors = {DW_RPC_CONFLICT, DW_RPC_NO_SPACE}},
+    {"GET", "/runs/{id}/limits.csv", dw_api_get_limit_table,
+        "getLimitTable", "Every receptor's statistic, exceedances and status under each limit.",
+        .response = {.schema = "Text", .type = DW_HTTP_CSV},
+        .errors = {DW_RPC_CONFLICT, DW_RPC_NO_SPACE}},
     {"GET", "/runs/{id}/maps", dw_api_get_maps,
         "listGroundMaps", "The names and descriptions of the ground maps.",
         .response = {.schema = "GroundMaps"}, .errors = {DW_RPC_CONFLICT, DW_RPC_NO_SPACE}},

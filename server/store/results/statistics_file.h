@@ -12,3 +12,7 @@ json_t *dw_statistics_file_read_heading(FILE *file);
 /* Returns the next receptor as a new object of one member, or null after the last. Unless `wanted`
  * is null, it passes over those whose names are not among its keys. */
 json_t *dw_statistics_file_read_receptor(FILE *file, const json_t *wanted);
+
+/* Returns the next receptor as a new {"name", "position_m", "limits"}, or null after the last. It
+ * is quicker, as it does not parse the species, which are nearly all of the file. */
+json_t *dw_statistics_file_read_assessments(FILE *file);
