@@ -12,8 +12,7 @@ describe("a first study", () => {
     (made) => ({ server, dashboard, page } = made),
     { viewport: { width: 1366, height: 768 } },
   );
-  const addStandard = (label) =>
-    dashboard.find("combobox", "Standards to meet").selectOption({ label });
+  const addStandard = (name) => dashboard.find("combobox", "Standards to meet").selectOption(name);
 
   it("has the town in sight, and the whole map once a tool is chosen", async () => {
     await dashboard.find("button", "New study…").click();
@@ -36,15 +35,15 @@ describe("a first study", () => {
   });
 
   it("speaks of standards in the form's own words", async () => {
-    await addStandard("WHO PM2.5, 24 h");
+    await addStandard("who-pm2.5-24h");
     await dashboard.waitForText("WHO PM2.5, 24 h: no source emits PM2.5");
     dashboard.assertNoErrors(/422/);
     await dashboard.find("button", "Remove WHO PM2.5, 24 h").click();
     await dashboard.type("Start", "2026-06-21T10:00");
     await dashboard.type("End", "2026-06-21T11:00");
-    await addStandard("EU SO2, 1 h");
+    await addStandard("eu-so2-1h");
     await dashboard.waitForText(/^EU SO2, 1 h: the run is too short.*choose a later End$/);
-    await addStandard("WHO SO2, 10 min");
+    await addStandard("who-so2-10min");
   });
 
   it("opens the results on the limit that is exceeded, with clean air at the legend's foot", async () => {

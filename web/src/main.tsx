@@ -14,6 +14,7 @@ import "./styles/sidebar.css";
 import "./styles/time.css";
 import "./styles/charts.css";
 import "./styles/compare.css";
+import "./styles/results.css";
 import "./styles/ask.css";
 import "./styles/phone.css";
 

@@ -1,5 +1,8 @@
 /** The routes that give a run's results so far: its limits' verdicts and its ground maps. */
-import { get, runUrl } from "./rest";
+import { sort, sum } from "d3-array";
+
+import { parseCsvLine } from "../util/csv";
+import { get, request, runUrl } from "./rest";
 
 export interface Amount {
   ppb: number | null;
@@ -34,7 +37,7 @@ export interface AssessedLimit extends Amount {
   on_map: (Highest & { at_edge?: boolean }) | null;
   /** How many receptors have each status. */
   statuses: Partial<Record<Assessment["status"], number>>;
-  /** Highest first. Of very many, only the highest. */
+  /** All of them, highest first. */
   receptors: Assessment[];
 }
 
@@ -61,14 +64,37 @@ export function leadingLimitOf(assessed?: Limits, asked?: string): NamedLimit | 
   const all = Object.entries(assessed?.limits ?? {});
   const found =
     all.find(([name]) => name === asked) ??
-    all.find(([, { receptors }]) => receptors.some(({ status }) => isExceeded(status))) ??
+    all.find(([, { statuses }]) => Object.keys(statuses).some(isExceeded)) ??
     all.find(([, { status }]) => isExceeded(status)) ??
     all.find(([, { status }]) => status !== "not assessed") ??
     all.at(0);
   return found && { ...found[1], name: found[0] };
 }
 
-export const getLimits = (runId: string) => get<Limits>(runUrl(runId, "limits"));
+/** Every receptor's assessment, by limit. */
+async function getAssessments(runId: string): Promise<Map<string, Assessment[]>> {
+  const text = await (await request(runUrl(runId, "limits.csv"))).text();
+  const byLimit = new Map<string, Assessment[]>();
+  for (const line of text.split("\n").slice(1, -1)) {
+    const [name, limit, status, , , , ...figures] = parseCsvLine(line);
+    const [ppb, ug_m3, , exceedances, since_s] = figures.map((one) => (one ? Number(one) : null));
+    if (!byLimit.has(limit)) byLimit.set(limit, []);
+    byLimit.get(limit)!.push({ name, status, ppb, ug_m3, exceedances, since_s } as Assessment);
+  }
+  return byLimit;
+}
+
+/** Of many receptors the verdicts list only the highest, so then the whole table is fetched too. */
+export async function getLimits(runId: string): Promise<Limits> {
+  const assessed = await get<Limits>(runUrl(runId, "limits"));
+  const isWhole = ({ receptors, statuses }: AssessedLimit) =>
+    receptors.length === sum(Object.values(statuses));
+  if (Object.values(assessed.limits).every(isWhole)) return assessed;
+  const all = await getAssessments(runId);
+  for (const [name, limit] of Object.entries(assessed.limits))
+    limit.receptors = sort(all.get(name) ?? [], ({ ppb }) => (ppb === null ? Infinity : -ppb));
+  return assessed;
+}
 
 export interface GroundMapInfo {
   title: string;
@@ -80,6 +106,10 @@ export interface GroundMapInfo {
   level?: number;
   /** When a limit began to be mapped. */
   since_s?: number;
+  /** A limit's highest value and its place, if that is near a source and between the pixels. */
+  highest?: number;
+  highest_x_m?: number;
+  highest_y_m?: number;
 }
 
 export interface GroundMap extends GroundMapInfo {

@@ -19,6 +19,7 @@ import { useFrames, useGroundMaps, useJsonLines, useLimits, useSummary } from ".
 import { useStudies } from "../state/studies";
 import { useComparison } from "../state/useComparison";
 import { useSelection } from "../state/useSelection";
+import { Zoom } from "../state/zoom";
 import { RunEditing } from "../steering/RunEditing";
 import { TimeBar } from "../time/TimeBar";
 import { useStore } from "../util/store";
@@ -60,11 +61,12 @@ export function RunPage({ session, status, run, applied, schema }: Props) {
   const limits = useLimits(session, hasLimits ? run : undefined);
   const studies = useStudies(session);
   const overLimit = useMemo(() => receptorsOver(limits), [limits]);
-  const leadingLimit = leadingLimitOf(limits, useStore(asking).question?.limit);
 
   const [display, setDisplay] = useState(() => initialDisplay(run, applied));
   const [selected, select] = useSelection(changes);
+  const leadingLimit = leadingLimitOf(limits, useStore(asking).question?.limit ?? display.limit);
   const groundMaps = useGroundMaps(session, run, applied, display, leadingLimit);
+  const [mapZoom] = useState(() => new Zoom());
   const shownMap = useRef<Query>(null);
   const [comparedId, setComparedId] = useState<string>();
   const [seekTo, setSeekTo] = useState<{ run: string; time_s: number }>();
@@ -99,7 +101,7 @@ export function RunPage({ session, status, run, applied, schema }: Props) {
   const canWrite = session.state.connection === "open" && status.role === "steer";
   const context: RunState = {
     ...{ session, queue, schema, run, runs, applied, journal, history, frames, canWrite },
-    ...{ display, seek, compareWith, selected, select, shownMap },
+    ...{ display, seek, compareWith, selected, select, shownMap, mapZoom },
     ...{ scenario, summary, limits, overLimit, leadingLimit, groundMaps, comparedRun, studies },
     live: run.id === status.run?.id,
     ranks: status.ranks,

@@ -1,6 +1,7 @@
 /** The toolbar above the picture, which sets the display options. */
 import { sort } from "d3-array";
 
+import { FinerMapButton } from "../run/FinerMapButton";
 import { fieldDefaults, isSpecies, releasedSpecies } from "../state/displayOptions";
 import { useRunContext } from "../state/runContext";
 import { wrapDegrees } from "../util/math";
@@ -41,6 +42,7 @@ export function Toolbar() {
       <div class="row">
         {display.mode === "map" && <MapOptions />}
         {display.mode === "section" && <SectionOptions />}
+        {results && <FinerMapButton />}
         {results && <span class="hint">Chart in</span>}
         <Select
           aria-label="Unit"

@@ -15,6 +15,9 @@ import { LeastCut } from "./LeastCut";
 import { Shares } from "./Shares";
 import { describeAmount, SubjectContext, useSubject, type Subject } from "./subject";
 
+/** Any other receptor is chosen in the table, or on the map. */
+const MOST_OFFERED = 200;
+
 /** The limits that can be asked about, with those that a receptor is over first. */
 function askable(assessed?: Limits): [string, AssessedLimit][] {
   const all = Object.entries(assessed?.limits ?? {}).filter(
@@ -72,7 +75,9 @@ function Standing() {
       <div class="row">
         <Select
           aria-label="Receptor in question"
-          options={limit.receptors.map(({ name }) => name)}
+          options={[...new Set([...limit.receptors.slice(0, MOST_OFFERED), found])].map(
+            ({ name }) => name,
+          )}
           value={receptor}
           onChoose={(name) => {
             ask({ receptor: name });

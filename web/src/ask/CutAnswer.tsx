@@ -3,10 +3,10 @@ import { sum } from "d3-array";
 
 import { isExceeded } from "../api/results";
 import type { Optimisation, Trial } from "../api/studies";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { asking } from "../state/question";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime, formatNumber } from "../util/format";
+import { formatNumber } from "../util/format";
 import { RequestButton } from "../widgets/RequestButton";
 import { describeAmount, formatAmount, inWords, unitOf, useSubject } from "./subject";
 
@@ -64,7 +64,7 @@ function Cost({ study, best }: { study: Optimisation; best: Trial }) {
   const cut_kg = sum(sources, ([name, { kg }]) => kg * (1 - best.values[name]));
   const spared = sources.map(([name]) => name).filter((name) => best.values[name] === 1);
   const { from_s = study.time_s, to_s } = study.request;
-  const when = (time_s: number) => formatDayAndTime(dateAt(steered, time_s));
+  const when = (time_s: number) => formatMoment(steered, time_s);
   return (
     <p>
       {from_s > 0 && `The cut begins at ${when(from_s)}. `}

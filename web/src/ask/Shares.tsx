@@ -10,12 +10,29 @@ import { formatDuration, formatNumber } from "../util/format";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { RequestButton } from "../widgets/RequestButton";
 import { StudyState, TrialProgress, useNewestStudy } from "./StudyState";
-import { describeAmount, formatAmount, isOutdated, unitOf, useSubject } from "./subject";
+import {
+  describeAmount,
+  formatAmount,
+  isOutdated,
+  unitOf,
+  useSubject,
+  type Subject,
+} from "./subject";
 
 const HOURS_PER_DAY = 24;
+const FEW_RECEPTORS = 200;
+const FOLLOWED_OF_MANY = 20;
 
 const percentOf = (part: Amount, whole: Amount) =>
   whole.ppb ? `${formatNumber(Math.round((100 * part.ppb!) / whole.ppb))}%` : "–";
+
+/** The receptors whose shares are found: of many, the one in question and each limit's highest. */
+function followed({ limits, receptor }: Subject): string[] {
+  const highest = Object.values(limits).flatMap(({ receptors }) =>
+    receptors.length > FEW_RECEPTORS ? receptors.slice(0, FOLLOWED_OF_MANY) : receptors,
+  );
+  return [...new Set([...highest.map(({ name }) => name), receptor])];
+}
 
 /** The ground map of a species that is most like the limit's statistic. */
 function mapLike(limit: AssessedLimit, species: string, hasPeaks: boolean): string {
@@ -131,7 +148,7 @@ function ShareTable({ study, fields, division }: TableProps) {
 export function Shares() {
   const { canWrite } = useRunContext();
   const subject = useSubject();
-  const { original, steered, limits, limitName, receptor } = subject;
+  const { original, steered, limitName, receptor } = subject;
   const { study, error, isBusy } = useNewestStudy<Apportionment>("apportionment");
   const { fields = {}, receptors = {} } = study?.shares?.[limitName] ?? {};
   const division = Object.hasOwn(receptors, receptor) ? receptors[receptor] : undefined;
@@ -140,10 +157,8 @@ export function Shares() {
   const by = study?.request.by ?? "tag";
   const otherwise = by === "tag" ? "source" : "tag";
 
-  // Of very many receptors the limits list only the highest, and only those can be asked about.
-  const listed = Object.values(limits).flatMap((limit) => limit.receptors.map(({ name }) => name));
   const find = (grouping: string) => () =>
-    postStudy(original.id, "apportionment", { by: grouping, receptors: [...new Set(listed)] });
+    postStudy(original.id, "apportionment", { by: grouping, receptors: followed(subject) });
 
   return (
     <section aria-label="Shares">

@@ -1,19 +1,21 @@
-/** The map of a run's place: what goes on the picture, its button, and a point's degrees. */
+/** The map of a place: what goes on the picture, its button, and a point's degrees. */
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 
 import { get, runUrl } from "../api/rest";
 import { useStore } from "../util/store";
 import { Ground, type Frame } from "./Ground";
-import { Layers } from "./layers";
+import { Layers, type LayerFiles } from "./layers";
 import { LayersButton } from "./LayersButton";
 import { Lettering } from "./Lettering";
-import type { Pair, Place, Projection, Whereabouts } from "./place";
+import type { Pair, Place, Projection, Terrain, Whereabouts } from "./place";
 import { surroundingsOf, type Surroundings } from "./surroundings";
 import { formatLatLon } from "./towns";
 import "../styles/basemap.css";
 
 export interface BaseMap {
+  terrain?: Terrain;
+  layers: Layers;
   projection: Projection;
   draw: (frame: Frame) => ComponentChildren;
   button: ComponentChildren;
@@ -39,13 +41,23 @@ function Drawing({ surroundings, store, x, y, width, height }: Props) {
   }, [surroundings, layers, x, y, width, height]);
 }
 
-export async function loadBaseMap(runId: string, whereabouts: Whereabouts): Promise<BaseMap> {
-  const surroundings = await surroundingsOf(await get<Place>(runUrl(runId, "place.json")));
-  const layers = await Layers.open(whereabouts, surroundings);
+export async function baseMapOf(
+  place: Place,
+  whereabouts: Whereabouts,
+  files?: LayerFiles,
+): Promise<BaseMap> {
+  const surroundings = await surroundingsOf(place);
+  const layers = await Layers.open(whereabouts, surroundings, files);
   return {
+    terrain: place.terrain,
+    layers,
     projection: surroundings.projection,
     draw: (frame) => <Drawing {...{ ...frame, surroundings }} store={layers} />,
     button: <LayersButton {...{ layers, surroundings }} />,
     describe: (point_m) => formatLatLon(surroundings.projection.toDegrees(point_m)),
   };
+}
+
+export async function loadBaseMap(runId: string, whereabouts: Whereabouts): Promise<BaseMap> {
+  return baseMapOf(await get<Place>(runUrl(runId, "place.json")), whereabouts);
 }

@@ -27,27 +27,44 @@ export interface LayerState {
   own: OwnLayer[];
 }
 
+/** Each layer's file, and then any world files, by the layer's name. */
+export type LayerFiles = Map<string, File[]>;
+
 const MOST_GEOJSON_MB = 50;
 const GEOJSON = /\.(geo)?json$/i;
 const WORLD_FILE = /\.(wld|tfw|tiff?w|pgw|pngw|jgw|jpe?gw)$/i;
+
+/** Whether a file can only be a layer. A GeoTIFF might be terrain. */
+export const isLayerFile = ({ name }: File) =>
+  /\.(geojson|png|jpe?g|pgw|pngw|jgw|jpe?gw|wld)$/i.test(name);
 
 export class Layers extends Store<LayerState> {
   private constructor(
     private readonly key: string,
     private readonly whereabouts: Whereabouts,
     private readonly surroundings: Surroundings,
+    private readonly files: LayerFiles,
     state: LayerState,
   ) {
     super(state);
   }
 
-  /** Runs whose x and y mean the same share their layers. */
-  static async open(whereabouts: Whereabouts, surroundings: Surroundings): Promise<Layers> {
+  /**
+   * Runs whose x and y mean the same share their layers. Those of `files` are read again for this
+   * place, unless they lie outside it, and `files` then follows what is added and removed.
+   */
+  static async open(
+    whereabouts: Whereabouts,
+    surroundings: Surroundings,
+    files: LayerFiles = new Map(),
+  ): Promise<Layers> {
     const { crs, latitude_deg, longitude_deg } = whereabouts.site;
     const key = `layers ${crs ?? `${latitude_deg} ${longitude_deg}`}`;
     const hidden = isReal(whereabouts.site) ? [] : ["water", "towns", "graticule"];
     const kept = await get<LayerState>(key);
-    return new Layers(key, whereabouts, surroundings, kept ?? { hidden, own: [] });
+    const layers = new Layers(key, whereabouts, surroundings, files, kept ?? { hidden, own: [] });
+    for (const layer of [...files.values()]) await layers.add(layer).catch(() => {});
+    return layers;
   }
 
   private change(change: Partial<LayerState>): Promise<void> {
@@ -61,6 +78,7 @@ export class Layers extends Store<LayerState> {
   }
 
   remove(name: string): Promise<void> {
+    this.files.delete(name);
     return this.change({
       own: this.state.own.filter((layer) => layer.name !== name),
       hidden: this.state.hidden.filter((other) => other !== name),
@@ -76,6 +94,7 @@ export class Layers extends Store<LayerState> {
         ? { shapes: await this.readShapes(file) }
         : { image: await this.readImage(file, worldFiles) };
       await this.remove(file.name);
+      this.files.set(file.name, [file, ...worldFiles]);
       await this.change({ own: [...this.state.own, { name: file.name, ...layer }] });
     }
   }

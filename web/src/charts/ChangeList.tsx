@@ -1,8 +1,8 @@
 /** The Changes tab, which lists the run's journal, newest first. */
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { describeChange } from "../scenario/describeChange";
 import { useRunContext } from "../state/runContext";
-import { formatCount, formatDayAndTime } from "../util/format";
+import { formatCount } from "../util/format";
 import { CopyAsCurl } from "../widgets/CopyAsCurl";
 
 const MAX_LISTED = 200;
@@ -26,7 +26,7 @@ export function ChangeList() {
               title="Look back at this moment"
               onClick={() => seek(entry.time_s)}
             >
-              {formatDayAndTime(dateAt(scenario, entry.time_s))}
+              {formatMoment(scenario, entry.time_s)}
             </button>
             <span>
               {describeChange(entry, schema)} <small>by {entry.author}</small>

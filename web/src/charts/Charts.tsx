@@ -3,10 +3,10 @@ import { useMemo, useState } from "preact/hooks";
 
 import type { HistorySample } from "../api/types";
 import { categoryColour } from "../figure/colourScale";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { useHistorySample, useRunContext } from "../state/runContext";
 import { useJsonLines } from "../state/runData";
-import { formatCount, formatDayAndTime } from "../util/format";
+import { formatCount } from "../util/format";
 import { SegmentedControl } from "../widgets/SegmentedControl";
 import { BudgetChart } from "./BudgetChart";
 import { ChangeList } from "./ChangeList";
@@ -51,7 +51,7 @@ function FiguresTime({ tab }: { tab: Tab }) {
   const sample = useHistorySample();
   const time_s = tab === "Limits" ? limits?.time_s : sample?.time_s;
   if (time_s === undefined || tab === "Cells" || tab === "Changes") return null;
-  return <span class="hint">Up to {formatDayAndTime(dateAt(applied, time_s))}</span>;
+  return <span class="hint">Up to {formatMoment(applied, time_s)}</span>;
 }
 
 export function Charts() {

@@ -1,8 +1,8 @@
 /** The time series of one species at the receptors, with its means and its limit. */
-import { sort, sum } from "d3-array";
+import { sort } from "d3-array";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 
-import { isExceeded, receptorsOver } from "../api/results";
+import { receptorsOver } from "../api/results";
 import type { Scenario } from "../api/types";
 import { categoryColour } from "../figure/colourScale";
 import { gridsByMember } from "../scenario/grids";
@@ -16,22 +16,28 @@ import { useStore } from "../util/store";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { NumberInput } from "../widgets/NumberInput";
 import { Select } from "../widgets/Select";
-import { limitsOn, type ChartLimit } from "./chartLimits";
+import { describePeriod, limitsOn, type ChartLimit } from "./chartLimits";
 import {
   addRow,
   averagingInterval,
   blockMeans,
   laterRows,
   runningMean,
+  sumAt,
+  type Period,
   type Readings,
 } from "./receptorSeries";
 import { TimeChart } from "./TimeChart";
 
 const MAX_CURVES = 6;
 const MEANS_H = [1, 8, 24];
+/** Unless it is a species of its own, NOx is the sum of these, and is weighed as NO2. */
+const NOX_PARTS = ["NO", "NO2"];
+
+const periodIn = (option: string) => (isNaN(Number(option)) ? option : Number(option)) as Period;
 
 /** The charted species starts as the main one, and then follows the displayed field. */
-function useSpecies(): [string, (species: string) => void] {
+function useSpecies(offered: string[]): [string, (species: string) => void] {
   const { run, applied, display, leadingLimit } = useRunContext();
   const [species, setSpecies] = useState<string>();
   const displayed = useRef(display.field);
@@ -40,8 +46,13 @@ function useSpecies(): [string, (species: string) => void] {
     displayed.current = display.field;
   }, [display.field]);
   const hasLimits = Object.keys(applied.limits ?? {}).length > 0;
-  const usual = hasLimits ? mainSpecies(run, applied, leadingLimit) : leadingField(run, applied);
-  return [species ?? usual, setSpecies];
+  const usual = hasLimits ? mainSpecies(run, applied) : leadingField(run, applied);
+  return [
+    offered.find((one) => one === species) ??
+      offered.find((one) => one === leadingLimit?.species) ??
+      usual,
+    setSpecies,
+  ];
 }
 
 /**
@@ -50,10 +61,14 @@ function useSpecies(): [string, (species: string) => void] {
  */
 function useReceptors(limit?: ChartLimit): string[] {
   const { applied, selected } = useRunContext();
-  const grids = gridsByMember(applied.receptors);
-  const names = sort(Object.keys(applied.receptors), (name) => grids.has(name));
+  const names = useMemo(() => {
+    const grids = gridsByMember(applied.receptors);
+    return sort(Object.keys(applied.receptors), (name) => grids.has(name));
+  }, [applied.receptors]);
   const held = useRef<string[]>([]);
-  const highest = (limit?.highest ?? []).slice(0, MAX_CURVES - 1);
+  const highest = (limit?.receptors ?? [])
+    .slice(0, MAX_CURVES - 1)
+    .flatMap(({ name, ppb }) => (ppb ? name : []));
   if (names.length <= MAX_CURVES) held.current = [];
   else if (highest.length > 0 && !held.current.includes(highest[0])) held.current = highest;
   const known = (name?: string) => name !== undefined && Object.hasOwn(applied.receptors, name);
@@ -64,7 +79,7 @@ function useReceptors(limit?: ChartLimit): string[] {
   return first;
 }
 
-function useReadings(runId: string | undefined, species: string, receptors: string[]) {
+function useReadings(runId: string | undefined, species: string[], receptors: string[]) {
   const { session, applied } = useRunContext();
   const every_s = averagingInterval(applied.time) || undefined;
   return useTail<Readings>(session, receptors.length > 0 ? runId : undefined, {
@@ -78,15 +93,11 @@ function useReadings(runId: string | undefined, species: string, receptors: stri
 
 /** Counts the receptors that are over a limit, and leads to the question of why. */
 function OverLimit() {
-  const { run, limits, overLimit } = useRunContext();
+  const { run, overLimit } = useRunContext();
   const { question } = useStore(asking);
-  // Of very many receptors, only the highest are listed.
-  const counts = Object.values(limits!.limits).map(({ statuses }) =>
-    sum(Object.entries(statuses), ([status, count]) => (isExceeded(status) ? count : 0)),
-  );
   return (
     <>
-      <span class="over"> · {formatCount(Math.max(overLimit.size, ...counts))} over a limit</span>{" "}
+      <span class="over"> · {formatCount(overLimit.size)} over a limit</span>{" "}
       {!question && (
         <button
           class="small"
@@ -112,20 +123,30 @@ export function ReceptorChart() {
     overLimit,
     leadingLimit,
   } = useRunContext();
-  const [species, setSpecies] = useSpecies();
+  const hasNOx = NOX_PARTS.every((part) => run.species.includes(part));
+  const offered = [...new Set([...run.species, ...(hasNOx ? ["NOx"] : [])])];
+  const [species, setSpecies] = useSpecies(offered);
+
+  const parts = species === "NOx" && !run.species.includes(species) ? NOX_PARTS : [species];
 
   // The limit shown is that of the selected averaging period, which starts as the leading limit's.
-  const [selectedH, setSelectedH] = useState<number>();
+  const [selectedPeriod, setPeriod] = useState<Period>();
   const limits = sort(
     limitsOn(species, scenario, assessed),
     ({ name }) => name !== leadingLimit?.name,
   );
-  const hours = selectedH ?? limits.at(0)?.mean_h ?? 0;
-  const mean_h = hours || MEANS_H[0];
-  const limit = [hours, mean_h].flatMap((h) => limits.filter((one) => one.mean_h === h)).at(0);
+  const period = selectedPeriod ?? limits.at(0)?.period ?? 0;
+  const limitPeriod = period || MEANS_H[0];
+  const limit = [period, limitPeriod]
+    .flatMap((of) => limits.filter((one) => one.period === of))
+    .at(0);
+  const periods = sort(
+    new Set([0, ...MEANS_H, period, ...limits.map((one) => one.period)]),
+    (one) => (typeof one === "number" ? one : Infinity),
+  );
 
   // Masses are for the limit's own air, so that a curve is above its line where it is over.
-  const ugPerPpb = limit?.ugPerPpb ?? run.ug_m3_per_ppb[species];
+  const ugPerPpb = limit?.ugPerPpb ?? run.ug_m3_per_ppb[parts.at(-1)!];
   const byMass = display.massUnits && ugPerPpb;
   const unit = byMass ? { name: "µg/m³", perPpb: ugPerPpb } : { name: "ppb", perPpb: 1 };
   const limitValue = limit && (limit.ppb ?? limit.ug_m3! / ugPerPpb!) * unit.perPpb;
@@ -133,37 +154,44 @@ export function ReceptorChart() {
   function setLimit(typed: number | null) {
     if (typed !== null && !Number.isFinite(typed))
       return limitControl.reject("Type a number, or nothing for no limit.");
-    const keys = { ...(!limit && { species, mean_h }), [byMass ? "ug_m3" : "ppb"]: typed };
-    const name = limit?.name ?? `${species} ${mean_h} h`;
+    const inHours = typeof limitPeriod === "number";
+    const form = { species, [inHours ? "mean_h" : "mean_over"]: limitPeriod };
+    const keys = { ...(!limit && form), [byMass ? "ug_m3" : "ppb"]: typed };
+    const name = limit?.name ?? `${species} ${limitPeriod}${inHours ? " h" : ""}`;
     limitControl.steer({ limits: { [name]: typed === null ? null : keys } });
   }
 
   const receptors = useReceptors(limit);
-  const all = Object.keys(scenario.receptors).length;
-  const ours = useReadings(run.id, species, receptors);
-  const theirs = useReadings(comparedRun?.id, species, receptors);
+  const all = useMemo(() => Object.keys(scenario.receptors).length, [scenario.receptors]);
+  const ours = useReadings(run.id, parts, receptors);
+  const theirs = useReadings(comparedRun?.id, parts, receptors);
   const every_s = averagingInterval(scenario.time);
   const samples = every_s ? `Means of each ${formatDuration(every_s)}` : "Samples";
-  const names = JSON.stringify(receptors);
-  const byClock = hours > 0 && limit?.byClock;
+  const names = JSON.stringify([receptors, parts]);
+  const byClock = period !== 0 && limit?.byClock;
   const theirScenario = comparedRun?.scenario;
   const curves = useMemo(() => {
-    const meansOf = byClock ? blockMeans : runningMean;
-    const seriesOf = (readings: Readings | undefined, name: string, its: Scenario) =>
-      meansOf(readings?.get(name) ?? { times_s: [], values: [] }, hours, unit.perPpb, its);
-    return (JSON.parse(names) as string[]).map((label, index) => ({
+    const [labels, summed] = JSON.parse(names) as string[][];
+    function seriesOf(readings: Readings | undefined, name: string, its: Scenario) {
+      const series = sumAt(readings, name, summed);
+      return byClock || typeof period !== "number"
+        ? blockMeans(series, period, unit.perPpb, its)
+        : runningMean(series, period, unit.perPpb);
+    }
+    return labels.map((label, index) => ({
       label,
       colour: categoryColour(index),
       ...seriesOf(ours.data?.result, label, applied),
       compared: theirScenario && theirs.data && seriesOf(theirs.data.result, label, theirScenario),
     }));
-  }, [names, ours.data, theirs.data, hours, unit.perPpb, byClock, applied, theirScenario]);
+  }, [names, ours.data, theirs.data, period, unit.perPpb, byClock, applied, theirScenario]);
+  const flagged = useMemo(() => receptorsOver(assessed, species), [assessed, species]);
 
   return (
     <section class="chart" aria-label="Receptor chart">
       <header>
         <h2>
-          At {all > MAX_CURVES ? `${MAX_CURVES} of ${all}` : "the"} receptors{" "}
+          At {all > MAX_CURVES ? `${MAX_CURVES} of ${formatCount(all)}` : "the"} receptors{" "}
           <small>
             {unit.name}
             {byMass && limit?.reference_k && ` at ${formatNumber(limit.reference_k)} K`}
@@ -172,20 +200,18 @@ export function ReceptorChart() {
         </h2>
         <Select
           aria-label="Species at the receptors"
-          options={run.species}
+          options={offered}
           value={species}
           onChoose={setSpecies}
         />
         <Select
           aria-label="Averaging"
-          options={sort(new Set([0, ...MEANS_H, hours, ...limits.map((one) => one.mean_h)])).map(
-            String,
-          )}
+          options={periods.map(String)}
           textOf={(option) =>
-            option === "0" ? samples : `${formatDuration(Math.round(3600 * Number(option)))} mean`
+            option === "0" ? samples : `${describePeriod(periodIn(option))} mean`
           }
-          value={String(hours)}
-          onChoose={(selected) => setSelectedH(Number(selected))}
+          value={String(period)}
+          onChoose={(option) => setPeriod(periodIn(option))}
         />
         <label class="checkbox" aria-busy={limitControl.pending}>
           Limit
@@ -206,7 +232,7 @@ export function ReceptorChart() {
         <TimeChart
           title={`${species} at the receptors, in ${unit.name}`}
           curves={curves}
-          flagged={receptorsOver(assessed, species)}
+          flagged={flagged}
           limit={limit && { value: limitValue!, label: limit.label }}
           format={(value) => formatNumber(Math.abs(value) < 1e-6 ? 0 : value)}
         />

@@ -4,9 +4,9 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
 
-import { dateAt, formatTick, timeTicks } from "../scenario/clock";
+import { formatMoment, formatTick, timeTicks } from "../scenario/clock";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime, formatNumber } from "../util/format";
+import { formatNumber } from "../util/format";
 import { useSize } from "../util/hooks";
 import { themeColour, useDarkTheme } from "../util/theme";
 
@@ -174,9 +174,7 @@ export function TimeChart(props: Props) {
     <div class="time-chart">
       <div ref={container} class="chart-canvas" role="img" aria-label={title} />
       <ul class="readings" aria-label={`${title}: values`}>
-        <li class="hint">
-          {read_s === undefined ? "Latest" : formatDayAndTime(dateAt(applied, read_s))}
-        </li>
+        <li class="hint">{read_s === undefined ? "Latest" : formatMoment(applied, read_s)}</li>
         {curves.map((curve) => (
           <li
             key={curve.label}

@@ -3,9 +3,8 @@ import { sort } from "d3-array";
 import { useLayoutEffect, useRef } from "preact/hooks";
 
 import type { Picture } from "../api/viewMessage";
-import { dateAt } from "../scenario/clock";
+import { formatMoment, zoneOf } from "../scenario/clock";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime } from "../util/format";
 import { useSize } from "../util/hooks";
 import type { ColourMap } from "./colourMap";
 import { PALETTE_SIZE } from "./colourScale";
@@ -54,7 +53,10 @@ export function Caption({ picture, colourMap, where }: Props) {
       <p>
         <strong>{title}</strong>
         <small>
-          {where} · <time>{formatDayAndTime(dateAt(applied, picture.time_s))}</time>
+          {where} ·{" "}
+          <time>
+            {formatMoment(applied, picture.time_s)} {zoneOf(applied)}
+          </time>
         </small>
       </p>
       <div class="legend">

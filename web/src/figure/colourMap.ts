@@ -93,10 +93,14 @@ function speciesColourMap(
 }
 
 /** The colour map of a ground map, whose values are in its own unit. */
-export function useResultColourMap(title: string, unit: string, range: Extent): ColourMap {
-  const kind = { logarithmic: useRunContext().display.logarithmic, diverging: range[0] < 0 };
-  const scale = speciesScale(resultExtent(range, kind), kind, useDarkTheme());
-  return speciesColourMap(title, { name: unit, perPpb: 1 }, scale, kind.diverging, 0);
+export function useResultColourMap(title: string, unit: string, [low, high]: Extent): ColourMap {
+  const { logarithmic } = useRunContext().display;
+  const dark = useDarkTheme();
+  return useMemo(() => {
+    const kind = { logarithmic, diverging: low < 0 };
+    const scale = speciesScale(resultExtent([low, high], kind), kind, dark);
+    return speciesColourMap(title, { name: unit, perPpb: 1 }, scale, kind.diverging, 0);
+  }, [title, unit, low, high, logarithmic, dark]);
 }
 
 interface Overrides {

@@ -4,9 +4,8 @@ import { useRef } from "preact/hooks";
 import { useRequest } from "../api/hooks";
 import { request, runUrl, type Query } from "../api/rest";
 import { exportPng } from "../figure/exportPng";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime } from "../util/format";
 import { useUniqueId } from "../util/hooks";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { Icon } from "../widgets/Icon";
@@ -27,7 +26,7 @@ const KEEP_CONTENTS_MS = 60_000;
 
 function useGroups(): [heading: string, items: Item[]][] {
   const { run, applied, display, comparedRun, past_s, shownMap, groundMaps } = useRunContext();
-  const when = (time_s: number) => formatDayAndTime(dateAt(applied, time_s));
+  const when = (time_s: number) => formatMoment(applied, time_s);
   const route = (name: string, query: () => Query = () => ({}), path = name, runId = run.id) => ({
     name,
     make: async () =>
@@ -75,6 +74,7 @@ function useGroups(): [heading: string, items: Item[]][] {
   const wholeRun: Item[] = [
     { title: "Report", format: "HTML, to read or print", ...route("report.html") },
     { title: "Receptor values", format: "CSV, for a spreadsheet", ...route("receptors.csv") },
+    { title: "Receptors against the limits", format: "CSV", ...route("limits.csv") },
     {
       title: "Means, highs and exceedances",
       format: "JSON",

@@ -10,15 +10,13 @@ import { startRun } from "../state/pace";
 import { asking } from "../state/question";
 import { useRunContext } from "../state/runContext";
 import { useControl } from "../state/useControl";
+import { describeWarning } from "../steering/warnings";
 import { singleClick } from "../util/clicks";
 import { formatDuration } from "../util/format";
 import { useStore } from "../util/store";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { IconButton } from "../widgets/Icon";
 import { RequestButton } from "../widgets/RequestButton";
-
-/** The folder in which a run keeps its copy of a file, which is not the user's concern. */
-const COPY_FOLDER = /(?:\/[^:"]*)?inputs\/[0-9a-f]{16}\//g;
 
 interface NoticeProps {
   title: string;
@@ -156,7 +154,7 @@ function OpenedNotice() {
 
 /** Warnings that have been read fold into one line, which a new one opens again. */
 function Warnings() {
-  const { run, summary } = useRunContext();
+  const { run, applied, summary } = useRunContext();
   const warnings = summary?.warnings ?? [];
   const all = JSON.stringify([run.id, warnings]);
   const [read, setRead] = useState<string>();
@@ -172,7 +170,7 @@ function Warnings() {
       </summary>
       <ul aria-label="Warnings" aria-live="polite" tabIndex={0}>
         {warnings.map((warning, index) => (
-          <li key={index}>{warning.replace(COPY_FOLDER, "")}</li>
+          <li key={index}>{describeWarning(warning, applied)}</li>
         ))}
       </ul>
     </details>
@@ -193,9 +191,10 @@ function QueueNotice() {
 }
 
 function CostNotice() {
-  const { warning } = useRunContext().queue.state;
+  const { queue, applied } = useRunContext();
+  const { warning } = queue.state;
   if (!warning) return null;
-  return <Notice title="That change is costly:">{warning}.</Notice>;
+  return <Notice title="That change is costly:">{describeWarning(warning, applied)}.</Notice>;
 }
 
 /** Tells a page that is not asking of a study that someone is running. */

@@ -71,7 +71,7 @@ function Workbench({ state: { study, check }, site, kind, onKind }: Props & Kind
     <div class="site">
       <div ref={map} class="drawable">
         <DrawButtons drawing={drawing} />
-        <SiteMap {...{ drawing, listed_m }} surroundings={site.surroundings} />
+        <SiteMap {...{ drawing, listed_m }} baseMap={site.baseMap} />
         <DrawPrompt drawing={drawing} />
       </div>
       <div class="fields" role="group" aria-label="Settings">
@@ -113,7 +113,7 @@ export function ItemsSection(props: Props) {
   const editing = useDraftEditing(state, {
     schema,
     bounds: site.bounds,
-    projection: site.surroundings?.projection,
+    projection: site.baseMap?.projection,
   });
   const select: typeof editing.select = (feature) => {
     editing.select(feature);

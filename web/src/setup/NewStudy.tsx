@@ -2,6 +2,7 @@
 import { useRequest } from "../api/hooks";
 import { postRun } from "../api/rest";
 import type { Session } from "../api/session";
+import { isLayerFile } from "../basemap/layers";
 import { Dialog } from "../widgets/Dialog";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { draft } from "./draft";
@@ -12,7 +13,7 @@ import { OptionsSection } from "./OptionsSection";
 import { PlaceSection } from "./PlaceSection";
 import { describeCost, Review } from "./Review";
 import { reworded } from "./standards";
-import { useSite } from "./useSite";
+import { useSite, type Site } from "./useSite";
 import { useStudy } from "./useStudy";
 import { WeatherSection } from "./WeatherSection";
 import "../styles/setup.css";
@@ -38,10 +39,14 @@ function Remedies({ refusal }: { refusal: string }) {
   );
 }
 
-async function addFiles(files: File[]) {
-  const sent = await Promise.all(files.map(sendFile));
+async function addFiles(files: File[], { baseMap }: Site) {
+  const sent = await Promise.all(files.filter((file) => !isLayerFile(file)).map(sendFile));
   const kept = draft.state.files.filter(({ name }) => sent.every((file) => file.name !== name));
   draft.setFiles([...kept, ...sent]);
+  const layers = files.filter(isLayerFile);
+  if (layers.length > 0 && !baseMap)
+    throw new Error(`Choose the place first, and then add ${layers[0].name} to its map.`);
+  await baseMap?.layers.add(layers);
 }
 
 export function NewStudy({ session, onClose, onStarted }: Props) {
@@ -50,7 +55,7 @@ export function NewStudy({ session, onClose, onStarted }: Props) {
   const site = useSite(state);
   const schema = session.state.schema!;
   const [sending, starting] = [useRequest(), useRequest()];
-  const add = (files: File[]) => sending.submit(() => addFiles(files));
+  const add = (files: File[]) => sending.submit(() => addFiles(files, site));
   const cost = check && describeCost(check);
 
   async function start(paused: boolean) {
@@ -83,11 +88,11 @@ export function NewStudy({ session, onClose, onStarted }: Props) {
             <WeatherSection study={study} />
           </div>
           <ItemsSection {...{ state, site, schema }} />
-          <OptionsSection {...{ study, schema }} />
+          <OptionsSection study={study} bounds={site.bounds} />
         </div>
         <div class="review" role="region" aria-label="Review" aria-busy={pending} tabIndex={0}>
           {check ? (
-            <Review {...{ study, check }} terrain={site.surroundings?.place.terrain} />
+            <Review {...{ study, check }} terrain={site.baseMap?.terrain} />
           ) : (
             <p class="hint">
               Before you start, this shows what was read, the wind rose and what is assumed.

@@ -1,16 +1,19 @@
-/** The study's name, chemistry and standards, and any other key of a scenario. */
-import { schemaAt } from "../api/mergePatch";
-import type { Schema } from "../api/types";
+/** The study's name, chemistry, maps and standards, and any other key of a scenario. */
+import { useQuery } from "../api/hooks";
+import type { Bounds } from "../api/types";
+import { describePixels, MAP_CELLS } from "../scenario/maps";
 import { Icon } from "../widgets/Icon";
 import { Select } from "../widgets/Select";
 import { CHEMISTRY, draft } from "./draft";
 import { Entry, Section, TextEntry } from "./inputs";
-import { authorityOf, describeStandard } from "./standards";
+import { authorityOf, describeLevel, describeStandard, getStandards } from "./standards";
 import type { Study } from "./study";
 
-export function OptionsSection({ study, schema }: { study: Study; schema: Schema }) {
+export function OptionsSection({ study, bounds }: { study: Study; bounds: Bounds }) {
   const { standards, settings } = study;
-  const known = schemaAt(schema, ["limits", "any", "standard"]).enum ?? [];
+  const known = useQuery("standards", 0, getStandards).data ?? {};
+  const inFull = (name: string) =>
+    describeStandard(name) + (name in known ? `: ${describeLevel(known[name])}` : "");
   return (
     <Section label="Options">
       <div class="entries">
@@ -27,10 +30,19 @@ export function OptionsSection({ study, schema }: { study: Study; schema: Schema
             onChoose={(key) => draft.set({ chemistry: key as Study["chemistry"] })}
           />
         </Entry>
+        <Entry label="Maps of results">
+          <Select
+            options={MAP_CELLS.map(String)}
+            textOf={(cells) => describePixels(bounds, Number(cells))}
+            value={String(study.map_cells ?? MAP_CELLS[0])}
+            onChoose={(cells) => draft.set({ map_cells: Number(cells) })}
+          />
+        </Entry>
         <Entry label="Standards to meet">
           <Select
-            options={["", ...known.filter((name) => !standards.includes(name))]}
-            textOf={(name) => (name ? describeStandard(name) : "Add…")}
+            class="standards"
+            options={["", ...Object.keys(known).filter((name) => !standards.includes(name))]}
+            textOf={(name) => (name ? inFull(name) : "Add…")}
             groupOf={authorityOf}
             value=""
             onChoose={(name) => draft.set({ standards: [...standards, name] })}
@@ -39,10 +51,11 @@ export function OptionsSection({ study, schema }: { study: Study; schema: Schema
         {standards.map((name) => (
           <button
             key={name}
+            class="standard"
             aria-label={`Remove ${describeStandard(name)}`}
             onClick={() => draft.set({ standards: standards.filter((other) => other !== name) })}
           >
-            {describeStandard(name)}
+            {inFull(name)}
             <Icon shape="close" />
           </button>
         ))}

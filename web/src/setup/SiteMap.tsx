@@ -1,13 +1,8 @@
 /** The map of a new study's domain, on which its sources and receptors are drawn. */
-import { useMemo } from "preact/hooks";
-
-import { Ground } from "../basemap/Ground";
-import { Lettering } from "../basemap/Lettering";
-import type { Surroundings } from "../basemap/surroundings";
-import { formatLatLon } from "../basemap/towns";
+import type { BaseMap } from "../basemap/BaseMap";
 import { Tooltip } from "../figure/Tooltip";
 import { useEditing } from "../state/editing";
-import { describePixel, pointAt, type PlotArea } from "../view2d/Axes";
+import { describePixel, pointAt } from "../view2d/Axes";
 import { MapRefusal } from "../view2d/drawing/DrawTools";
 import { MapItems } from "../view2d/drawing/MapItems";
 import { dotsPath } from "../view2d/drawing/paths";
@@ -15,35 +10,15 @@ import { SketchPad } from "../view2d/drawing/SketchPad";
 import type { Drawing } from "../view2d/drawing/useDrawing";
 import { ScaleBarAndNorthArrow } from "../view2d/mapOverlays";
 import { PlotFrame } from "../view2d/PlotFrame";
-import "../styles/basemap.css";
-
-const LAYERS = { hidden: ["graticule"], own: [] };
-
-function Backdrop({ surroundings, area }: { surroundings: Surroundings; area: PlotArea }) {
-  return useMemo(() => {
-    const { across, up, width, height } = area;
-    const props = {
-      surroundings,
-      layers: LAYERS,
-      frame: { x: across.scale, y: up.scale, width, height },
-    };
-    return (
-      <>
-        <Ground {...props} />
-        <Lettering {...props} />
-      </>
-    );
-  }, [surroundings, area]);
-}
 
 interface Props {
   drawing: Drawing;
-  surroundings?: Surroundings;
+  baseMap?: BaseMap;
   /** The receptors that come from a file, which are shown but not edited. */
   listed_m: number[][];
 }
 
-export function SiteMap({ drawing, surroundings, listed_m }: Props) {
+export function SiteMap({ drawing, baseMap, listed_m }: Props) {
   const { min_m, max_m } = useEditing().bounds;
   return (
     <PlotFrame
@@ -52,7 +27,12 @@ export function SiteMap({ drawing, surroundings, listed_m }: Props) {
       extent={[min_m[0], min_m[1], max_m[0], max_m[1]]}
       layers={(area) => (
         <>
-          {surroundings && <Backdrop {...{ surroundings, area }} />}
+          {baseMap?.draw({
+            x: area.across.scale,
+            y: area.up.scale,
+            width: area.width,
+            height: area.height,
+          })}
           <svg class="overlay">
             <ScaleBarAndNorthArrow {...area} />
             <path class="listed" d={dotsPath(area, listed_m)} />
@@ -63,6 +43,7 @@ export function SiteMap({ drawing, surroundings, listed_m }: Props) {
       )}
       above={(area, pointer) => (
         <>
+          {baseMap?.button}
           <MapRefusal />
           {pointer && (
             <Tooltip
@@ -70,10 +51,7 @@ export function SiteMap({ drawing, surroundings, listed_m }: Props) {
               container={area}
               value={`${describePixel(area.across, pointer.x)} · ${describePixel(area.up, pointer.y)}`}
             >
-              {surroundings &&
-                formatLatLon(
-                  surroundings.projection.toDegrees(pointAt(area, pointer) as [number, number]),
-                )}
+              {baseMap?.describe(pointAt(area, pointer) as [number, number])}
             </Tooltip>
           )}
         </>

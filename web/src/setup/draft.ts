@@ -1,6 +1,7 @@
 /** What has been entered for a new study. It outlives the dialog, and a reload of the page. */
 import { valueAt } from "../api/mergePatch";
 import type { Features, Patch, Source } from "../api/types";
+import type { LayerFiles } from "../basemap/layers";
 import { FEATURE_KINDS, featuresIn, type FeatureKind } from "../scenario/features";
 import { EXAMPLES, freeTitle, HEIGHTS_M, sourceKeys } from "../scenario/templates";
 import { Store } from "../util/store";
@@ -47,6 +48,7 @@ export interface Draft {
   files: StudyFile[];
   edits: Edits;
   chemistry?: keyof typeof CHEMISTRY;
+  map_cells?: number;
   standards: string[];
   /** Any other keys of a scenario, as lines of `key = value`. */
   settings: string;
@@ -67,11 +69,15 @@ function stackFor(file: string): Source {
 }
 
 class DraftStore extends Store<Draft> {
+  /** The user's own layers of the map, which follow the study if its place or domain changes. */
+  readonly layerFiles: LayerFiles = new Map();
+
   set(change: Partial<Draft>): void {
     this.update(change);
   }
 
   clear(): void {
+    this.layerFiles.clear();
     this.state = EMPTY_DRAFT;
     this.update({});
   }

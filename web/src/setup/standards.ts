@@ -1,4 +1,16 @@
 /** The named standards in words, and the server's messages about them in the form's terms. */
+import { get } from "../api/rest";
+import { formatCount } from "../util/format";
+
+/** It has one of the two levels. */
+export interface Standard {
+  statistic: string;
+  ug_m3?: number;
+  ppb?: number;
+}
+
+export const getStandards = () => get<Record<string, Standard>>("standards");
+
 const AUTHORITIES: Record<string, string | undefined> = {
   eu: "European Union",
   eu2030: "European Union, from 2030",
@@ -16,6 +28,11 @@ export function describeStandard(name: string): string {
     { pb: "lead", benzene: "benzene", nox: "NOx" }[pollutant] ?? pollutant.toUpperCase();
   const spaced = (text: string) => text.replace(/(?<=\d)(?=[a-z])|(?<=[A-Z])(?=\d)/, " ");
   return `${spaced(authority.toUpperCase())} ${words}, ${spaced(period)}`;
+}
+
+/** For example, "200 µg/m³, 19th highest 1 h mean in a year". */
+export function describeLevel({ statistic, ug_m3, ppb }: Standard): string {
+  return `${formatCount(ug_m3 ?? ppb!)} ${ug_m3 === undefined ? "ppb" : "µg/m³"}, ${statistic}`;
 }
 
 /** Any other message is left as it is. */

@@ -163,6 +163,7 @@ export function scenarioOf(study: Study): Patch {
     site: { ...frame, utc_offset_h },
     terrain: fileFor(study, "terrain"),
     background: fileFor(study, "background"),
+    maps: study.map_cells && { cells: study.map_cells },
     limits: Object.fromEntries(standards.map((standard) => [standard, { standard }])),
   });
 }

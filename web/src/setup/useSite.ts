@@ -3,10 +3,10 @@ import { useRef } from "preact/hooks";
 
 import { useQuery } from "../api/hooks";
 import type { Bounds } from "../api/types";
-import { surroundingsOf, type Surroundings } from "../basemap/surroundings";
+import { baseMapOf, type BaseMap } from "../basemap/BaseMap";
 import { itemsOf } from "../scenario/items";
 import { postPlaceCheck, type Check } from "./checks";
-import { EMPTY_DRAFT } from "./draft";
+import { draft, EMPTY_DRAFT } from "./draft";
 import { uploadsOf } from "./files";
 import type { Study } from "./study";
 import type { StudyState } from "./useStudy";
@@ -16,7 +16,7 @@ const FIRST_TOP_M = 3000;
 
 export interface Site {
   bounds: Bounds;
-  surroundings?: Surroundings;
+  baseMap?: BaseMap;
 }
 
 /** Until the server has checked the study: the radius round the place, or round an import's first source. */
@@ -40,7 +40,9 @@ export function useSite({ study, check, pending }: StudyState): Site {
   const site = checked?.site ?? (imported ? undefined : own);
   const scenario = { site, terrain: checked?.terrain, domain: { min_m, max_m } };
   const { data, error } = useQuery(site && "site", JSON.stringify(scenario), () =>
-    postPlaceCheck(scenario, uploadsOf(files)).then(surroundingsOf),
+    postPlaceCheck(scenario, uploadsOf(files)).then((found) =>
+      baseMapOf(found, { site: site!, domain: scenario.domain }, draft.layerFiles),
+    ),
   );
-  return { bounds: scenario.domain, surroundings: error ? undefined : data };
+  return { bounds: scenario.domain, baseMap: error ? undefined : data };
 }

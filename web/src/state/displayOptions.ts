@@ -23,6 +23,8 @@ export interface DisplayOptions {
   /** At the ground or a height, show each cell's mean instead of a smooth picture. */
   cells: boolean;
 
+  /** The name of the limit in the table, if one has been chosen. */
+  limit?: string;
   /** The name of the ground map that the results show, if one has been chosen. */
   groundMap?: string;
   /** A ground map of another run that they show instead, such as one source's part. */

@@ -22,6 +22,7 @@ import type { DisplayOptions } from "./displayOptions";
 import type { GroundMaps } from "./runData";
 import type { ComparedRun } from "./useComparison";
 import type { Selection } from "./useSelection";
+import type { Zoom } from "./zoom";
 
 export interface RunState {
   session: Session;
@@ -64,6 +65,8 @@ export interface RunState {
   compareWith: (runId?: string) => void;
   selected: Selection;
   select: (feature: Feature) => void;
+  /** That of the map and the results. */
+  mapZoom: Zoom;
   /** The query of `map.png` that draws the map on show, if the server can. */
   shownMap: RefObject<Query>;
 }

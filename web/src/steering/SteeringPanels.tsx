@@ -1,7 +1,6 @@
 /** The column of steering panels beside the picture. */
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime } from "../util/format";
 import { AdaptationPanel } from "./AdaptationPanel";
 import { BalancePanel } from "./BalancePanel";
 import { FeaturePanel } from "./FeaturePanel";
@@ -16,7 +15,7 @@ export function SteeringPanels() {
       <div class="panels">
         {past_s !== undefined && (
           <p class="notice">
-            These are the present settings, at {formatDayAndTime(dateAt(applied, run.time_s))}.
+            These are the present settings, at {formatMoment(applied, run.time_s)}.
           </p>
         )}
         <WindPanel />

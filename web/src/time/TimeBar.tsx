@@ -1,8 +1,15 @@
 /** The bar under the picture: playback, the clock, the timeline, progress and the Branch button. */
-import { dateAt, sunElevationDeg } from "../scenario/clock";
+import {
+  formatDate,
+  formatSecond,
+  formatTime,
+  instantAt,
+  sunElevationDeg,
+  zoneOf,
+} from "../scenario/clock";
 import { startBranch } from "../state/pace";
 import { useRunContext } from "../state/runContext";
-import { formatDate, formatDuration, formatSecond, formatTime } from "../util/format";
+import { formatDuration } from "../util/format";
 import { Icon } from "../widgets/Icon";
 import { RequestButton } from "../widgets/RequestButton";
 import { Playback } from "./Playback";
@@ -11,17 +18,17 @@ import { Timeline } from "./Timeline";
 function Clock() {
   const { run, applied, past_s } = useRunContext();
   const time_s = past_s ?? run.time_s;
-  const date = dateAt(applied, time_s);
   const day = sunElevationDeg(applied, time_s) > 0;
   return (
     <div class="clock">
       <span role="img" aria-label={day ? "Day" : "Night"} title={day ? "Day" : "Night"}>
         <Icon shape={day ? "sun" : "moon"} />
       </span>
-      <time dateTime={date.toISOString()}>
-        {(applied.time.step_s % 60 ? formatSecond : formatTime)(date)} <small>UTC</small>
+      <time dateTime={instantAt(applied, time_s).toISOString()}>
+        {(applied.time.step_s % 60 ? formatSecond : formatTime)(applied, time_s)}{" "}
+        <small title="The site's standard time, with no summer time">{zoneOf(applied)}</small>
       </time>
-      <small>{formatDate(date)}</small>
+      <small>{formatDate(applied, time_s)}</small>
     </div>
   );
 }

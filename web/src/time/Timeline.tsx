@@ -3,10 +3,9 @@ import { range } from "d3-array";
 import { useMemo, useRef } from "preact/hooks";
 
 import type { Scenario } from "../api/types";
-import { dateAt, formatTick, sunElevationDeg, timeTicks } from "../scenario/clock";
+import { formatMoment, formatTick, sunElevationDeg, timeTicks } from "../scenario/clock";
 import { describeChange } from "../scenario/describeChange";
 import { useRunContext } from "../state/runContext";
-import { formatDayAndTime } from "../util/format";
 import { useSize } from "../util/hooks";
 import { clamp } from "../util/math";
 
@@ -59,7 +58,7 @@ export function Timeline() {
       <input
         type="range"
         aria-label="Timeline"
-        aria-valuetext={formatDayAndTime(dateAt(applied, shown_s))}
+        aria-valuetext={formatMoment(applied, shown_s)}
         min={0}
         max={duration_s}
         step="any"

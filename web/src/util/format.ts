@@ -13,19 +13,6 @@ const UNIT_SIGNS: Record<string, string | undefined> = {
   "1": "",
 };
 
-const utcFormatter = (options: Intl.DateTimeFormatOptions) => {
-  const format = new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options });
-  return (date: Date) => format.format(date);
-};
-export const formatDate = utcFormatter({ dateStyle: "medium" });
-export const formatDay = utcFormatter({ day: "numeric", month: "short" });
-export const formatTime = utcFormatter({ timeStyle: "short" });
-export const formatSecond = utcFormatter({ timeStyle: "medium" });
-
-export function formatDayAndTime(date: Date): string {
-  return `${formatDay(date)} ${(date.getUTCSeconds() ? formatSecond : formatTime)(date)}`;
-}
-
 /** At most `digits` significant digits, with a true minus sign. */
 export function formatNumber(value: number, digits = 3): string {
   const rounded = Number(value.toPrecision(digits));

@@ -4,6 +4,7 @@ import { useMemo, useRef } from "preact/hooks";
 
 import { receptorsOver } from "../api/results";
 import type { Extent } from "../figure/colourScale";
+import { hasFeature } from "../scenario/features";
 import { EditingContext, useEditing, type Editing } from "../state/editing";
 import { RunContext, useRunContext, type RunState } from "../state/runContext";
 import { useLimits } from "../state/runData";
@@ -30,11 +31,18 @@ export function ComparedResults() {
     groundMaps: { ...groundMaps, runId: compared.id },
     shownMap: useRef(null),
   };
+  const editing = useEditing();
+  const theirLimits = useLimits(session, compared);
   const theirMarkers: Editing = {
-    ...useEditing(),
+    ...editing,
+    selected: Object.fromEntries(
+      Object.entries(editing.selected).filter(
+        ([, one]) => one && hasFeature(compared.scenario, one),
+      ),
+    ),
     scenario: compared.scenario,
     settled: compared.scenario,
-    overLimit: receptorsOver(useLimits(session, compared)),
+    overLimit: useMemo(() => receptorsOver(theirLimits), [theirLimits]),
   };
   return (
     <div class="side-by-side">

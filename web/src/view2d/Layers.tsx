@@ -1,9 +1,11 @@
 /** The canvas layers of a 2-D plot: the values, and the mesh's edges over them. */
 import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 
-import type { Mesh } from "../api/viewMessage";
+import type { Mesh, Picture } from "../api/viewMessage";
+import type { ColourScale } from "../figure/colourScale";
 import { useDarkTheme } from "../util/theme";
-import { paintValues, strokeEdges, type Raster } from "./raster";
+import { paintInterpolated } from "./interpolation";
+import { paintValues, strokeEdges, type Projection, type Raster } from "./raster";
 
 const CELL_EDGE_OPACITY = 0.17;
 const GREEN_EDGE_OPACITY = 0.06;
@@ -22,6 +24,28 @@ export function ValueLayer({ raster, values, colourOf }: ValueProps) {
     paintValues(image, raster, values, colourOf);
     canvas.current!.getContext("2d")!.putImageData(image, 0, 0);
   }, [image, raster, values, colourOf]);
+  return <canvas ref={canvas} class="values" width={width} height={height} />;
+}
+
+interface SmoothProps {
+  /** A grid, whose values are in the unit of the scale. */
+  picture: Picture;
+  projection: Projection;
+  scale: ColourScale;
+}
+
+export function SmoothLayer({ picture, projection, scale }: SmoothProps) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const { width, height } = projection;
+  const image = useMemo(() => new ImageData(width, height), [width, height]);
+  const positions = useMemo(
+    () => picture.values.map((value) => (Number.isNaN(value) ? NaN : scale.position(value))),
+    [picture, scale],
+  );
+  useLayoutEffect(() => {
+    paintInterpolated(image, positions, picture, projection, scale);
+    canvas.current!.getContext("2d")!.putImageData(image, 0, 0);
+  }, [image, positions, picture, projection, scale]);
   return <canvas ref={canvas} class="values" width={width} height={height} />;
 }
 

@@ -7,11 +7,11 @@ import type { Picture } from "../api/viewMessage";
 import { Caption } from "../figure/Caption";
 import { useColourMap, type ColourMap } from "../figure/colourMap";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { gridView, isSpecies, mapView } from "../state/displayOptions";
 import { useRunContext } from "../state/runContext";
 import { useDifference, usePicture } from "../state/usePicture";
-import { formatDayAndTime, formatLength } from "../util/format";
+import { formatLength } from "../util/format";
 import { DrawButtons, DrawPrompt, MapRefusal } from "./drawing/DrawTools";
 import { MapItems } from "./drawing/MapItems";
 import { SketchPad } from "./drawing/SketchPad";
@@ -115,7 +115,7 @@ function MapFigure({ picture, outlines, wind, comparedId, window_m, onWindow }: 
   const latest = lagging ? ", the latest that both have stored" : "";
   const later_s = (comparedId && comparedRun?.later_s) || 0;
   const theirs = later_s
-    ? `, ${comparedId} at ${formatDayAndTime(dateAt(scenario, picture.time_s + later_s))}`
+    ? `, ${comparedId} at ${formatMoment(scenario, picture.time_s + later_s)}`
     : "";
   // A frame has no outlines of its own, so those drawn or moved since are left out.
   const later = journal.filter(({ time_s }) => time_s >= (past_s ?? Infinity));

@@ -1,16 +1,17 @@
 /** A 2-D plot of a picture's values, with a tooltip. The map and the section build on it. */
 import type { ComponentChildren } from "preact";
-import { useRef } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 
 import type { Picture } from "../api/viewMessage";
 import { useBaseMap } from "../basemap/useBaseMap";
 import type { ColourMap } from "../figure/colourMap";
 import { Tooltip } from "../figure/Tooltip";
+import { useRunContext } from "../state/runContext";
 import type { Point } from "../util/math";
 import { describePixel, type PlotArea } from "./Axes";
-import { MeshLayer, ValueLayer } from "./Layers";
+import { MeshLayer, SmoothLayer, ValueLayer } from "./Layers";
 import { PlotFrame, type FrameProps } from "./PlotFrame";
-import { indexAt, rasteriseGrid, rasteriseSlice, type Raster } from "./raster";
+import { indexAt, rasteriseGrid, rasteriseSlice, type Projection, type Raster } from "./raster";
 
 interface Props extends FrameProps {
   picture: Picture;
@@ -19,7 +20,9 @@ interface Props extends FrameProps {
   colourMap: ColourMap;
   /** The values are means over cells, and not those at points. */
   cellMeans?: boolean;
-  /** It is seen from above, so the map of the place goes under it. */
+  /** The picture is a grid of values at points, and its colours are interpolated between them. */
+  interpolated?: boolean;
+  /** It is seen from above, so the map of the place goes under it and it has the maps' zoom. */
   isMap?: boolean;
   /** Gives a picture's origin in the plot's coordinates. */
   originOf: (picture: Picture) => number[];
@@ -28,11 +31,21 @@ interface Props extends FrameProps {
   children?: ComponentChildren;
 }
 
-function rasterise({ across, up, width, height }: PlotArea, picture: Picture, [a, b]: number[]) {
+function projectionOf({ across, up, width, height }: PlotArea, a: number, b: number): Projection {
   const [columns, rows] = [width, height].map((size) => Math.ceil(size * devicePixelRatio));
   const toX = (offset_m: number) => (across.scale(a + offset_m) * columns) / width;
   const toY = (offset_m: number) => (up.scale(b + offset_m) * rows) / height;
-  const projection = { width: columns, height: rows, toX, toY };
+  return { width: columns, height: rows, toX, toY };
+}
+
+function Interpolated({ area, picture, colourMap, originOf }: Props & { area: PlotArea }) {
+  const [a, b] = originOf(picture);
+  const projection = useMemo(() => projectionOf(area, a, b), [area, a, b]);
+  return <SmoothLayer {...{ picture, projection }} scale={colourMap.scale} />;
+}
+
+function rasterise(area: PlotArea, picture: Picture, [a, b]: number[]) {
+  const projection = projectionOf(area, a, b);
   return picture.shape === "grid"
     ? rasteriseGrid(picture.pixels, picture.size_m, projection)
     : rasteriseSlice(picture.mesh, projection);
@@ -53,6 +66,7 @@ function useRaster(originOf: Props["originOf"]): (area: PlotArea, picture: Pictu
 
 export function Plot(props: Props) {
   const { picture, outlines, colourMap, originOf } = props;
+  const { mapZoom } = useRunContext();
   const [valueRaster, edgeRaster] = [useRaster(originOf), useRaster(originOf)];
   const { data: baseMap, error: unmapped } = useBaseMap(props.isMap);
 
@@ -67,6 +81,7 @@ export function Plot(props: Props) {
         value={colourMap.describe(value)}
         cellMean={props.cellMeans}
       >
+        {props.interpolated && <span>At the nearest pixel</span>}
         {describePixel(area.across, x)} · {describePixel(area.up, y)}
         {baseMap && (
           <span>{baseMap.describe([area.across.scale.invert(x), area.up.scale.invert(y)])}</span>
@@ -77,14 +92,19 @@ export function Plot(props: Props) {
   return (
     <PlotFrame
       {...props}
+      zoom={props.isMap ? mapZoom : undefined}
       label={`Picture of ${colourMap.title}`}
       layers={(area) => (
         <>
-          <ValueLayer
-            raster={valueRaster(area, picture)}
-            values={picture.values}
-            colourOf={colourMap.colourOf}
-          />
+          {props.interpolated ? (
+            <Interpolated {...props} area={area} />
+          ) : (
+            <ValueLayer
+              raster={valueRaster(area, picture)}
+              values={picture.values}
+              colourOf={colourMap.colourOf}
+            />
+          )}
           {outlines && <MeshLayer raster={edgeRaster(area, outlines)} mesh={outlines.mesh} />}
           {baseMap?.draw({
             x: area.across.scale,

@@ -5,6 +5,7 @@ import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 
 import type { MapWindow } from "../api/types";
 import { navigateByKey, ZoomButtons } from "../figure/navigation";
+import type { Zoom } from "../state/zoom";
 import { useSize, type Size } from "../util/hooks";
 import { clamp, type Point } from "../util/math";
 import { Axes, axisMargin, type PlotArea } from "./Axes";
@@ -23,6 +24,8 @@ export interface FrameProps {
   extent: MapWindow;
   /** The plot fills its container instead of keeping its aspect ratio. */
   stretched?: boolean;
+  /** A zoom that it shares with other plots. */
+  zoom?: Zoom;
   /** Called once a zoom has settled, with the visible window, or undefined for the whole plot. */
   onWindow?: (window?: MapWindow) => void;
 }
@@ -64,6 +67,7 @@ export function PlotFrame(props: Props) {
 function SizedFrame({
   titles,
   extent,
+  zoom,
   onWindow,
   label,
   layers,
@@ -74,7 +78,7 @@ function SizedFrame({
   const [west, south, east, north] = extent;
   const [acrossTitle, upTitle] = titles;
   const viewport = useRef<HTMLDivElement>(null);
-  const [transform, navigation] = useZoom(viewport, { width, height });
+  const [transform, navigation] = useZoom(viewport, { width, height }, zoom);
   const area = useMemo(() => {
     const x = transform.rescaleX(scaleLinear([west, east], [0, width]));
     const y = transform.rescaleY(scaleLinear([south, north], [height, 0]));

@@ -1,4 +1,4 @@
-/** A ground map of the run so far, such as a mean or a limit's statistic, with the limit's outline. */
+/** A ground map of the run so far, such as a mean or a limit's statistic, with the limit's contour. */
 import { extent } from "d3-array";
 import { useMemo, useState } from "preact/hooks";
 
@@ -10,14 +10,15 @@ import { Caption } from "../figure/Caption";
 import { useResultColourMap } from "../figure/colourMap";
 import type { Extent } from "../figure/colourScale";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
+import { formatPixel } from "../scenario/maps";
 import { useRunContext } from "../state/runContext";
 import { useResult } from "../state/runData";
-import { formatDayAndTime, formatLength, formatNumber, formatUnit } from "../util/format";
-import type { PlotArea } from "./Axes";
+import { formatLength, formatNumber, formatUnit } from "../util/format";
 import { MapItems } from "./drawing/MapItems";
 import { ScaleBarAndNorthArrow } from "./mapOverlays";
 import { Plot } from "./Plot";
+import { HighestMark, highestOf, LimitContour, PixelCentres, type Highest } from "./resultOverlays";
 
 /** The chosen ground map, of that run. */
 export function useGroundMap(run?: ListedRun): QueryResult<GroundMap> {
@@ -43,33 +44,14 @@ export function ResultsView() {
   return <GroundMapView {...useGroundMap(owner)} />;
 }
 
-/** The SVG path of the edges between the pixels that are above `level` and the others. */
-function outlineAbove(map: GroundMap, level: number, { across, up }: PlotArea): string {
-  const { columns, rows, origin_m, size_m, values } = map;
-  const isAbove = (column: number, row: number) =>
-    column >= 0 && column < columns && (values[row * columns + column] ?? level) > level;
-  const corner = (column: number, row: number) =>
-    `${across.scale(origin_m[0] + (column / columns) * size_m[0])} ${up.scale(origin_m[1] + (row / rows) * size_m[1])}`;
-  let path = "";
-  for (let row = 0; row <= rows; row++)
-    for (let column = 0; column <= columns; column++) {
-      const above = isAbove(column, row);
-      if (above !== isAbove(column - 1, row))
-        path += `M${corner(column, row)}L${corner(column, row + 1)}`;
-      if (above !== isAbove(column, row - 1))
-        path += `M${corner(column, row)}L${corner(column + 1, row)}`;
-    }
-  return path;
-}
-
-function LimitOutline({ map, level, area }: { map: GroundMap; level: number; area: PlotArea }) {
-  const path = useMemo(() => outlineAbove(map, level, area), [map, level, area]);
-  return (
-    <g class="limit-outline">
-      <path d={path} />
-      <path d={path} />
-    </g>
-  );
+/** How the map stands against its limit, and what its highest value is. */
+function describeExtremes({ level }: GroundMap, unit: string, ofPixels: number, highest?: Highest) {
+  const amount = (value: number) => `${formatNumber(value, 4)}\u00a0${unit}`.trim();
+  const between = highest?.isBetweenPixels ? ", between pixels" : "";
+  const mark = highest ? ` · ×\u00a0highest ${amount(highest.value)}${between}` : "";
+  if (level === undefined) return mark;
+  const over = ofPixels > level ? "outlined where" : between ? "no pixel" : "nowhere";
+  return `, ${over} over ${formatNumber(level, 4)} ${unit}${mark}`;
 }
 
 function ResultFigure({ map, range }: { map: GroundMap; range?: Extent }) {
@@ -101,34 +83,43 @@ function ResultFigure({ map, range }: { map: GroundMap; range?: Extent }) {
   shownMap.current = { map: groundMaps.name, window_m, scale, min, max };
 
   const assessed = picture.values.some(Number.isFinite);
-  const limit =
-    level === undefined
-      ? ""
-      : `, ${picture.range[1] > level ? "outlined where" : "nowhere"} over ${formatNumber(level, 4)} ${unit}`;
+  // The latest arrival is of no interest, and an even map has no highest place.
+  const hasPeak = map.units !== "s" && picture.range[1] > picture.range[0];
+  const highest = useMemo(
+    () => (hasPeak || map.highest ? highestOf(map) : undefined),
+    [map, hasPeak],
+  );
+  const extremes = describeExtremes(map, unit, picture.range[1], highest);
+  const pixels = `pixels of ${formatPixel(size_m[0] / map.columns)}`;
   const isFinished = [run, ...runs].find(({ id }) => id === groundMaps.runId)?.state === "finished";
   const since = map.since_s
-    ? ` since ${formatDayAndTime(dateAt(scenario, map.since_s))}`
+    ? ` since ${formatMoment(scenario, map.since_s)}`
     : isFinished
       ? ""
       : " so far";
   const where = assessed
-    ? `${groundMaps.runId}${since}, at ${formatLength(map.height_m)}${limit}`
+    ? `${groundMaps.runId}${since}, at ${formatLength(map.height_m)}, ${pixels}${extremes}`
     : "No period has counted yet";
   return (
-    <figure>
+    <figure class="result">
       <Caption {...{ picture, colourMap, where }} />
       <Plot
         {...{ picture, colourMap }}
         isMap
+        interpolated
         titles={["East", "North"]}
         extent={[...origin_m, origin_m[0] + size_m[0], origin_m[1] + size_m[1]]}
         originOf={() => origin_m}
         onWindow={setWindow}
         overlay={(area) => (
           <>
-            {level !== undefined && <LimitOutline {...{ map, level, area }} />}
+            <PixelCentres {...{ map, area }} />
+            {level !== undefined && (
+              <LimitContour {...{ map, level, area }} scale={colourMap.scale} />
+            )}
             <ScaleBarAndNorthArrow {...area} />
             <MapItems area={area} editable={false} />
+            {highest && <HighestMark {...highest} area={area} />}
           </>
         )}
       />

@@ -12,12 +12,12 @@ import { useColourMap } from "../figure/colourMap";
 import type { Extent } from "../figure/colourScale";
 import { Marker, markersOf, placeMarkers } from "../figure/Marker";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
-import { dateAt } from "../scenario/clock";
+import { formatMoment } from "../scenario/clock";
 import { featureId } from "../scenario/features";
 import { fieldView, focusPoint, isSpecies, sectionLine } from "../state/displayOptions";
 import { useHistorySample, useRunContext } from "../state/runContext";
 import { usePicture } from "../state/usePicture";
-import { compassPoint, formatDayAndTime, formatLength, formatNumber } from "../util/format";
+import { compassPoint, formatLength, formatNumber } from "../util/format";
 import { wrapDegrees, type Vector } from "../util/math";
 import type { PlotArea } from "./Axes";
 import { Plot } from "./Plot";
@@ -126,7 +126,7 @@ function SectionFigure({ picture }: { picture: Picture }) {
               text-anchor="end"
             >
               mixing height
-              {sampled_s !== undefined && ` at ${formatDayAndTime(dateAt(scenario, sampled_s))}`}
+              {sampled_s !== undefined && ` at ${formatMoment(scenario, sampled_s)}`}
             </text>
           </g>
         )}

@@ -14,7 +14,7 @@ export interface Raster extends Size {
 }
 
 /** The image's size, and the maps to its pixels from metres past a picture's origin. */
-interface Projection extends Size {
+export interface Projection extends Size {
   toX: (offset_m: number) => number;
   toY: (offset_m: number) => number;
 }

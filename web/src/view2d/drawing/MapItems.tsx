@@ -9,7 +9,7 @@ import { gridsByMember } from "../../scenario/grids";
 import { itemOf, itemsOf, moving, removal, type Item } from "../../scenario/items";
 import { useEditing } from "../../state/editing";
 import type { Vector } from "../../util/math";
-import { pointAt, type PlotArea } from "../Axes";
+import { pixelAt, pointAt, type PlotArea } from "../Axes";
 import { pixelOf } from "../PlotFrame";
 import { Handles } from "./Handles";
 import { DOT_SPACING_PX, dotsPath, linePath } from "./paths";
@@ -73,6 +73,12 @@ function Dots({ dots, area }: { dots: Dot[]; area: PlotArea }) {
   const { scenario, overLimit, selected, select } = useEditing();
   const chosen = selected.receptors?.name;
   const grids = gridsByMember(scenario.receptors);
+  // A grid's first receptor stands for the grid, whose marker has the name.
+  const member =
+    chosen !== undefined &&
+    grids.has(chosen) &&
+    itemOf(scenario, selected.receptors!).name !== chosen;
+  const named = member && pixelAt(area, scenario.receptors[chosen].position_m);
   const [all, over, own] = useMemo(() => {
     const pathOf = (isWanted: (name: string) => unknown) =>
       dotsPath(
@@ -99,6 +105,11 @@ function Dots({ dots, area }: { dots: Dot[]; area: PlotArea }) {
       <path class="halo" d={all} />
       <path d={all} />
       <path class="over" d={over} />
+      {named && (
+        <text x={named.x} y={named.y - 11} text-anchor="middle">
+          {chosen}
+        </text>
+      )}
     </g>
   );
 }
