@@ -5,6 +5,8 @@
 
 #include "solver/comm/column_sums.h"
 
+enum { AHEAD_BYTES = 8192 }; /* of prefetching */
+
 /* Returns the jump that is too small to matter, whatever the plumes. A reacting species may all but
  * vanish, as NO does at night, so it is also judged against the others. */
 static double least_floor_ppb(const dw_state *state, const dw_indicator_request *request,
@@ -35,6 +37,7 @@ DW_KERNEL void find_excess(int width, species_group group)
     double *restrict excess_ppb = group.excess_ppb;
     for (size_t cell = 0, count = state->mesh->cell_count; cell < count; cell++) {
         const double *ppb = state->ppb + cell * state->stride;
+        dw_prefetch(ppb, AHEAD_BYTES);
         for (int lane = 0; lane < width; lane++)
             excess_ppb[cell * width + lane] =
                 dw_max(ppb[group.species[lane]], group.base_ppb[lane]) - group.base_ppb[lane];
@@ -94,6 +97,7 @@ DW_KERNEL void raise_indicators(int width, species_group group, double *restrict
         _Alignas(64) double jumps[FACES * DW_MAX_WIDTH], largest[FACES];
         for (size_t i = 0; i < count; i++) {
             const double *left = group.excess_ppb + (size_t)faces[i].left * width;
+            dw_prefetch(left, AHEAD_BYTES);
             const double *right = group.excess_ppb + (size_t)faces[i].right * width;
             DW_EACH_LANE (lane, width)
                 jumps[i * width + lane] = fabs(left[lane] - right[lane]) /

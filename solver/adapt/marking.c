@@ -8,11 +8,10 @@
 #include "solver/comm/supervisor.h"
 #include "solver/mesh/forest/refine.h"
 
-/* A demand for `level`, which the wind carries on for `left_s` beyond the cell that has it. */
-typedef struct {
-    float left_s;
-    int32_t level;
-} demand;
+/* A demand for a level, which the wind carries on for some time beyond the cell that has it. The
+ * level is in the high half and the time, as a float, in the low. Floats that are not negative have
+ * the order of their bits, so demands compare by level and then by time. */
+typedef uint64_t demand;
 
 typedef struct {
     double refine_above, coarsen_below;
@@ -28,13 +27,28 @@ typedef struct {
     dw_marking marking;
 } marker;
 
-/* Compares by level and then by time. Floats that are not negative have the order of their bits. */
-static bool exceeds(demand a, demand b)
+static demand demand_for(int level, float left_s)
 {
-    uint32_t a_bits, b_bits;
-    memcpy(&a_bits, &a.left_s, sizeof a_bits);
-    memcpy(&b_bits, &b.left_s, sizeof b_bits);
-    return ((uint64_t)a.level << 32 | a_bits) > ((uint64_t)b.level << 32 | b_bits);
+    uint32_t bits;
+    memcpy(&bits, &left_s, sizeof bits);
+    return (demand)level << 32 | bits;
+}
+
+static int level_of(demand asked)
+{
+    return (int)(asked >> 32);
+}
+
+static float time_left_s(demand asked)
+{
+    float left_s;
+    memcpy(&left_s, &(uint32_t){(uint32_t)asked}, sizeof left_s);
+    return left_s;
+}
+
+static bool travels(demand asked)
+{
+    return (uint32_t)asked != 0;
 }
 
 static int at_most(int level, int limit)
@@ -56,38 +70,14 @@ static void seed_demands(marker *work, thresholds by)
         if (by.with_points && work->puff_levels && work->puff_levels[cell] > needed)
             needed = (int)work->puff_levels[cell];
         work->demands[cell] =
-            (demand){needed > 0 ? horizon_s : 0, at_most(needed, request->settings->max_level)};
+            (needed > 0) * demand_for(at_most(needed, request->settings->max_level), horizon_s);
     }
     for (size_t i = 0; by.with_points && i < request->points.count; i++) {
         const dw_cell_index cell = dw_forest_find(mesh->forest, request->points.items[i].point);
-        const demand at_point = {horizon_s, request->points.items[i].level};
-        if (cell >= 0 && exceeds(at_point, work->demands[cell]))
+        const demand at_point = demand_for(request->points.items[i].level, horizon_s);
+        if (cell >= 0 && at_point > work->demands[cell])
             work->demands[cell] = at_point;
     }
-}
-
-/* Returns the greatest demand that blows into `cell`, less the time that air spends in it. */
-static demand demand_from_upwind(const marker *work, const double *flows_m3_s, dw_cell_index cell)
-{
-    const dw_mesh *mesh = work->state->mesh;
-    demand greatest = {0};
-    const double per_m3 = 1 / mesh->volumes_m3[cell];
-    const dw_cell_face *first = mesh->cell_faces + mesh->first_cell_face[cell];
-    const dw_cell_face *end = mesh->cell_faces + mesh->first_cell_face[cell + 1];
-    double outflow_per_s = 0;
-    for (const dw_cell_face *face = first; face < end; face++)
-        outflow_per_s += dw_max(dw_face_flows_out(flows_m3_s, face) * per_m3, 0);
-    /* The flow through a face that lies along the wind is round-off, of either sign. */
-    const double round_off_per_s = 1e-6 * outflow_per_s;
-    for (const dw_cell_face *face = first; face < end; face++) {
-        const demand beyond = work->demands[face->neighbour];
-        const bool blows_in = dw_face_flows_out(flows_m3_s, face) * per_m3 < -round_off_per_s;
-        const bool counts = blows_in & (beyond.left_s > 0), is_greater = exceeds(beyond, greatest);
-        greatest = (counts & is_greater) ? beyond : greatest;
-    }
-    if (greatest.left_s > 0)
-        greatest.left_s = (float)dw_max(greatest.left_s - 1 / outflow_per_s, 0);
-    return greatest;
 }
 
 /* The cells that a sweep must look at, each once. */
@@ -104,16 +94,56 @@ static void enqueue_if(worklist *list, dw_cell_index cell, bool wanted)
     list->is_listed[cell] |= wanted;
 }
 
-/* Lists the cells downwind whose demands this one's may raise. */
-static void enqueue_downwind(worklist *list, const marker *work, const double *flows_m3_s,
-                             dw_cell_index cell)
+/* Returns the greatest demand that blows into `cell`, less the time that air spends in it, or its
+ * own if that is greater. Lists the cells downwind whose demands a new one may raise. */
+DW_KERNEL demand relay(int face_count, const marker *work, const double *flows_m3_s,
+                       dw_cell_index cell, worklist *next)
 {
     const dw_mesh *mesh = work->state->mesh;
-    for (int32_t i = mesh->first_cell_face[cell]; i < mesh->first_cell_face[cell + 1]; i++) {
-        const dw_cell_face *face = &mesh->cell_faces[i];
-        const bool blows_out = dw_face_flows_out(flows_m3_s, face) > 0;
-        const bool is_greater = exceeds(work->demands[cell], work->demands[face->neighbour]);
-        enqueue_if(list, face->neighbour, blows_out & is_greater);
+    const dw_cell_face *faces = mesh->cell_faces + mesh->first_cell_face[cell];
+    const double per_m3 = 1 / mesh->volumes_m3[cell];
+    double rates_per_s[DW_MAX_CELL_FACES], outflow_per_s = 0;
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++) {
+        rates_per_s[k] = dw_face_flows_out(flows_m3_s, &faces[k]) * per_m3;
+        outflow_per_s += (rates_per_s[k] + fabs(rates_per_s[k])) / 2;
+    }
+    /* The flow through a face that lies along the wind is round-off, of either sign. */
+    const double round_off_per_s = 1e-6 * outflow_per_s;
+    demand greatest = 0;
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++) {
+        const demand beyond = work->demands[faces[k].neighbour];
+        const demand inward = beyond * ((rates_per_s[k] < -round_off_per_s) & travels(beyond));
+        greatest = inward > greatest ? inward : greatest;
+    }
+    const demand own = work->demands[cell],
+                 arriving = demand_for(level_of(greatest),
+                                       (float)dw_max(time_left_s(greatest) - 1 / outflow_per_s, 0));
+    const demand leaving = arriving * ((arriving > own) & travels(arriving));
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++)
+        enqueue_if(next, faces[k].neighbour,
+                   (rates_per_s[k] > 0) & (leaving > work->demands[faces[k].neighbour]));
+    return arriving > own ? arriving : own;
+}
+
+/* Lists the cells that lie downwind of an owned one with a demand for a higher level. */
+static void enqueue_below_steps(worklist *list, const marker *work, const double *flows_m3_s)
+{
+    const dw_mesh *mesh = work->state->mesh;
+    const dw_face *faces = mesh->faces;
+    const demand *demands = work->demands;
+    DW_AUTO_FREE dw_face_index *steps = dw_reallocate(NULL, mesh->first_shared_face, sizeof *steps);
+    size_t count = 0;
+    for (dw_face_index i = 0, end = mesh->first_shared_face; i < end; i++) {
+        steps[count] = i;
+        count += demands[faces[i].left] != demands[faces[i].right];
+    }
+    for (size_t i = 0; i < count; i++) {
+        const dw_face face = faces[steps[i]];
+        const bool falls = demands[face.left] > demands[face.right];
+        enqueue_if(list, falls ? face.right : face.left, falls == (flows_m3_s[steps[i]] > 0));
     }
 }
 
@@ -137,44 +167,39 @@ static void advect_demands(marker *work)
     const dw_mesh *mesh = work->state->mesh;
     const double *flows_m3_s = dw_transport_flows(work->state->transport);
     const int32_t owned = mesh->owned_count;
-    demand *arriving = DW_NEW(demand, owned);
+    demand *raised = dw_reallocate(NULL, owned, sizeof *raised);
     dw_cell_index *cells = DW_NEW(dw_cell_index, owned + 1);
     worklist next = {DW_NEW(dw_cell_index, owned + 1), 0, DW_NEW(bool, mesh->cell_count)};
     memset(next.is_listed + owned, true, mesh->cell_count - owned);
-    for (dw_face_index i = 0; i < mesh->first_shared_face; i++) {
-        const dw_face *face = &mesh->faces[i];
-        const demand left = work->demands[face->left], right = work->demands[face->right];
-        if (left.level != right.level)
-            enqueue_if(&next, left.level > right.level ? face->right : face->left,
-                       (left.level > right.level) == (flows_m3_s[i] > 0));
-    }
+    enqueue_below_steps(&next, work, flows_m3_s);
 
     for (bool travelling = true;
          dw_comm_any(mesh->comm, travelling && !dw_supervisor_sees_interrupt(mesh->comm));) {
         dw_halo_update(mesh->halo, (dw_array_ref){work->demands, sizeof(demand)});
         for (int32_t i = mesh->first_shared_face; i < mesh->first_boundary_face; i++) {
             const dw_face *face = &mesh->faces[i];
-            enqueue_if(&next, face->left < owned ? face->left : face->right, true);
+            const dw_cell_index own = face->left < owned ? face->left : face->right;
+            const dw_cell_index ghost = face->left + face->right - own;
+            enqueue_if(&next, own, work->demands[ghost] > work->demands[own]);
         }
         DW_SWAP(cells, next.cells);
         const int32_t count = next.count;
+        next.count = 0;
+        for (int32_t i = 0; i < count; i++)
+            next.is_listed[cells[i]] = false;
         for (int32_t i = 0; i < count; i++) {
             prefetch_faces(mesh, flows_m3_s, cells + i, count - i);
-            arriving[i] = demand_from_upwind(work, flows_m3_s, cells[i]);
-            next.is_listed[cells[i]] = false;
+            const int faces = dw_mesh_cell_face_count(mesh, cells[i]);
+            raised[i] = faces == DW_CORNERS ? relay(DW_CORNERS, work, flows_m3_s, cells[i], &next)
+                                            : relay(faces, work, flows_m3_s, cells[i], &next);
         }
-        next.count = 0;
         travelling = false;
         for (int32_t i = 0; i < count; i++) {
-            if (!exceeds(arriving[i], work->demands[cells[i]]))
-                continue;
-            work->demands[cells[i]] = arriving[i];
-            travelling |= arriving[i].left_s > 0;
-            if (arriving[i].left_s > 0)
-                enqueue_downwind(&next, work, flows_m3_s, cells[i]);
+            travelling |= (raised[i] > work->demands[cells[i]]) & travels(raised[i]);
+            work->demands[cells[i]] = raised[i];
         }
     }
-    free(arriving);
+    free(raised);
     free(cells);
     free(next.cells);
     free(next.is_listed);
@@ -195,12 +220,12 @@ static int64_t try_thresholds(marker *work, thresholds by)
     bool unfinished = false;
     for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++) {
         const int level = dw_leaf_level(mesh->leaves[cell]);
-        const demand needed = work->demands[cell];
+        const int needed = level_of(work->demands[cell]);
         const bool is_smooth = work->indicators[cell] < by.coarsen_below || level > max_level;
         const int lowest = level - (work->request.may_coarsen && is_smooth && level > 0);
         work->marking.targets[cell] =
-            (int8_t)(needed.level > lowest ? at_most(needed.level, level + 1) : lowest);
-        unfinished |= needed.level > level + 1 && needed.left_s > 0;
+            (int8_t)(needed > lowest ? at_most(needed, level + 1) : lowest);
+        unfinished |= needed > level + 1 && travels(work->demands[cell]);
     }
     const dw_refine_forecast forecast = dw_refine_balance_2to1(mesh, work->marking.targets);
     work->marking.changes = forecast.changes;

@@ -120,8 +120,8 @@ static void update_model(dw_rebalancer *rebalancer)
 }
 
 /* A leaf costs its transport passes, and the chemistry steps that its own step size implies. */
-static int32_t *leaf_weights(const dw_rebalancer *rebalancer, double run_step_s,
-                             const dw_adapt_buffer *buffer)
+DW_VECTOR_PATHS static int32_t *leaf_weights(const dw_rebalancer *rebalancer, double run_step_s,
+                                             const dw_adapt_buffer *buffer)
 {
     const double spans = rebalancer->passes_per_step + 1, span_s = run_step_s / spans;
     const double transport_s =
@@ -131,16 +131,14 @@ static int32_t *leaf_weights(const dw_rebalancer *rebalancer, double run_step_s,
 
     const dw_forest *forest = buffer->forest;
     int32_t *weights = DW_NEW(int32_t, forest->count);
-    for (int32_t i = 0, parent = 0; i < forest->count; i++) {
-        const double step_s = buffer->chemistry_steps_s[i];
+    const double *steps_s = buffer->chemistry_steps_s, least = BASE_WEIGHT * rebalancer->slowness;
+    for (int32_t i = 0, count = forest->count; i < count; i++) {
         const double steps =
-            step_s > 0 && step_s < span_s ? dw_min(ceil(span_s / step_s), MAX_CHEMISTRY_STEPS) : 1;
-        const bool splits =
-            parent < buffer->parent_count && buffer->parents[parent] == forest->leaves[i];
-        parent += splits;
-        weights[i] = (int32_t)(BASE_WEIGHT * rebalancer->slowness * (1 + share * (steps - 1))) *
-                     (splits ? DW_CHILDREN : 1);
+            dw_min(ceil(span_s / (steps_s[i] > 0 ? steps_s[i] : span_s)), MAX_CHEMISTRY_STEPS);
+        weights[i] = (int32_t)(least * (1 + share * (steps - 1)));
     }
+    for (int32_t i = 0; i < buffer->parent_count; i++)
+        weights[dw_forest_find(forest, (dw_forest_point){buffer->parents[i]})] *= DW_CHILDREN;
     return weights;
 }
 

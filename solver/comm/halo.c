@@ -5,6 +5,7 @@
 
 #include "solver/base/clock.h"
 #include "solver/base/memory.h"
+#include "solver/base/simd.h"
 #include "solver/comm/exchange.h"
 
 void dw_halo_choose_transport(dw_comm *comm, dw_halo_transport transport)
@@ -76,7 +77,6 @@ void dw_halo_invalidate(dw_halo *halo)
     free(halo->receivers);
     free(halo->senders);
     free(halo->sent_items);
-    free(halo->buffer);
     free(halo->requests);
     free(halo);
 }
@@ -91,12 +91,22 @@ int dw_halo_neighbour_count(const dw_halo *halo)
     return halo->sender_count;
 }
 
-void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer)
+DW_KERNEL void pack_items(size_t size, const dw_halo *halo, const char *values,
+                          char *restrict buffer)
 {
-    const size_t size = field.item_size;
-    const char *values = field.values;
     for (size_t i = 0; i < halo->sent_count; i++)
         memcpy(buffer + i * size, values + halo->sent_items[i] * size, size);
+}
+
+/* The usual sizes, of one double and of a block of eight, are copied without a call. */
+void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer)
+{
+    if (field.item_size == sizeof(double))
+        pack_items(sizeof(double), halo, field.values, buffer);
+    else if (field.item_size == 8 * sizeof(double))
+        pack_items(8 * sizeof(double), halo, field.values, buffer);
+    else
+        pack_items(field.item_size, halo, field.values, buffer);
 }
 
 void dw_halo_post(dw_halo *halo, const char *buffer, const int *host_ranks)
@@ -118,10 +128,7 @@ void dw_halo_post(dw_halo *halo, const char *buffer, const int *host_ranks)
 
 static const char *pack_send_buffer(dw_halo *halo, dw_array_ref field)
 {
-    if (!halo->buffer || halo->buffer_size < halo->sent_count * field.item_size) {
-        halo->buffer_size = halo->sent_count * field.item_size;
-        halo->buffer = dw_reallocate(halo->buffer, halo->buffer_size, 1);
-    }
+    halo->buffer = dw_reallocate(NULL, halo->sent_count, field.item_size);
     dw_halo_pack(halo, field, halo->buffer);
     return halo->buffer;
 }
@@ -154,7 +161,8 @@ void dw_halo_update_end(dw_halo *halo)
     if (comm->size > 1 && comm->halo_transport == DW_HALO_SHARED_MEMORY)
         dw_halo_end_shared(halo);
     comm->traffic.waited_s += dw_clock_s() - started_s;
-    halo->copies = NULL;
+    free(halo->buffer);
+    halo->buffer = halo->copies = NULL;
 }
 
 void dw_halo_update(dw_halo *halo, dw_array_ref field)

@@ -19,9 +19,9 @@ struct dw_halo {
     size_t sent_count;
     int32_t first_copy, copy_count;
 
-    /* The update under way. `copies` is null between updates. */
+    /* The update under way. Both arrays are null between updates. */
     char *buffer, *copies;
-    size_t buffer_size, item_size;
+    size_t item_size;
     MPI_Request *requests;
     int request_count;
 

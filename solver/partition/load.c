@@ -17,9 +17,12 @@ double dw_load_imbalance(dw_load load)
 static int64_t *sum_chunk_weights(dw_load load, dw_chunks chunks)
 {
     int64_t *weights = DW_NEW(int64_t, chunks.count + 1);
-    for (int32_t i = 0, chunk = 0; i < load.forest->count; i++) {
-        chunk = dw_chunks_advance(chunks, chunk, load.forest->leaves[i]);
-        weights[chunk] += load.weights[i];
+    const dw_forest *forest = load.forest;
+    for (int32_t i = 0, chunk = 0; i < forest->count;) {
+        chunk = dw_chunks_advance(chunks, chunk, forest->leaves[i]);
+        for (int32_t end = dw_chunks_end(chunks, chunk, forest->leaves, forest->count); i < end;
+             i++)
+            weights[chunk] += load.weights[i];
     }
     dw_comm_sum_each(load.forest->comm, weights, chunks.count);
     return weights;
@@ -37,12 +40,14 @@ static dw_chunks cut_evenly(dw_load load)
 
     dw_chunks cut = dw_chunks_create(CHUNKS_PER_RANK * dw_comm_size(forest->comm));
     const double chunks_per_weight = cut.count / (double)total;
-    for (int32_t i = 0, chunk = 0; i < forest->count; i++) {
+    for (int32_t i = 0, chunk = 0; i < forest->count;) {
         chunk = dw_chunks_advance(forest->chunks, chunk, forest->leaves[i]);
-        dw_leaf *first = &cut.first[(int32_t)((double)before[chunk] * chunks_per_weight)];
-        if (*first == DW_NO_LEAF)
-            *first = forest->leaves[i];
-        before[chunk] += load.weights[i];
+        const int32_t end = dw_chunks_end(forest->chunks, chunk, forest->leaves, forest->count);
+        for (int64_t weight = before[chunk]; i < end; weight += load.weights[i++]) {
+            dw_leaf *first = &cut.first[(int32_t)((double)weight * chunks_per_weight)];
+            if (*first == DW_NO_LEAF)
+                *first = forest->leaves[i];
+        }
     }
     free(before);
     dw_comm_min_each(forest->comm, cut.first, cut.count);

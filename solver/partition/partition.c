@@ -73,9 +73,10 @@ static double even_out(dw_chunk_loads *cut)
 static int64_t most_sent(const dw_forest *forest, dw_chunks chunks)
 {
     int32_t sent = 0;
-    for (int32_t i = 0, chunk = 0; i < forest->count; i++) {
-        chunk = dw_chunks_advance(chunks, chunk, forest->leaves[i]);
-        sent += chunks.owners[chunk] != dw_comm_rank(forest->comm);
+    for (int32_t first = 0, chunk = 0, end; first < forest->count; first = end) {
+        chunk = dw_chunks_advance(chunks, chunk, forest->leaves[first]);
+        end = dw_chunks_end(chunks, chunk, forest->leaves, forest->count);
+        sent += chunks.owners[chunk] != dw_comm_rank(forest->comm) ? end - first : 0;
     }
     return (int64_t)dw_comm_max(forest->comm, sent);
 }

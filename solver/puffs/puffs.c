@@ -181,14 +181,6 @@ void dw_puffs_index(dw_puffs *puffs)
         find_section(puffs, i);
 }
 
-static bool boxes_meet(const dw_bounds *a, const dw_bounds *b)
-{
-    const double gap_x = dw_max(a->min_m.x - b->max_m.x, b->min_m.x - a->max_m.x),
-                 gap_y = dw_max(a->min_m.y - b->max_m.y, b->min_m.y - a->max_m.y),
-                 gap_z = dw_max(a->min_m.z - b->max_m.z, b->min_m.z - a->max_m.z);
-    return dw_max(dw_max(gap_x, gap_y), gap_z) <= 0;
-}
-
 /* Neighbours overlap so much that the lowest levels of the tree would prune nothing. So each bucket
  * of leaves is tested whole, without branches. */
 void dw_puffs_find(const dw_puffs *puffs, dw_bounds box, dw_puff_indices *found)
@@ -202,14 +194,14 @@ void dw_puffs_find(const dw_puffs *puffs, dw_bounds box, dw_puff_indices *found)
     }
     size_t *next = found->items + found->count;
     for (size_t at = count > 0; at > 0;) {
-        const bool meets = boxes_meet(&puffs->boxes[at], &box);
+        const bool meets = dw_bounds_meet(&puffs->boxes[at], &box);
         if (meets && at * bucket < first_leaf) {
             at *= 2;
             continue;
         }
         for (size_t leaf = at * bucket; meets && leaf < (at + 1) * bucket; leaf++) {
             *next = leaf - first_leaf;
-            next += boxes_meet(&puffs->boxes[leaf], &box);
+            next += dw_bounds_meet(&puffs->boxes[leaf], &box);
         }
         /* Climbs to the next box on the right, or out of the root. */
         at >>= __builtin_ctzl(~at);

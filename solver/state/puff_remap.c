@@ -13,21 +13,38 @@ int64_t dw_puff_remap_max_cells(size_t stride)
     return (int64_t)dw_min(MAX_ADDED_CELLS, MAX_ADDED_VALUES / dw_max((double)stride, 1));
 }
 
-/* Returns false if no chosen puff reaches any cell of a base element. What a puff must reach of a
+typedef struct {
+    const dw_puffs *puffs;
+    const bool *chosen;
+    dw_bounds reach; /* of all the chosen puffs */
+    dw_puff_indices found;
+} puff_search;
+
+static puff_search search_for(const dw_puffs *puffs, const bool *chosen)
+{
+    puff_search search = {puffs, chosen, .reach = dw_bounds_of(NULL, 0)};
+    for (size_t i = 0; i < puffs->list.count; i++)
+        if (!chosen || chosen[i])
+            search.reach = dw_bounds_join(search.reach, puffs->boxes[puffs->first_leaf + i]);
+    return search;
+}
+
+/* Returns false if no chosen puff reaches any cell in a tetrahedron. What a puff must reach of a
  * cell lies within the cell's own size of its centroid. */
-static bool may_reach_element(const dw_puffs *puffs, const bool *chosen, const dw_base_mesh *base,
-                              dw_element_index element, dw_puff_indices *found)
+static bool may_reach(puff_search *search, const dw_base_mesh *base, dw_leaf tetrahedron)
 {
     dw_vec3 corners_m[DW_CORNERS];
-    dw_base_mesh_corners(base, dw_leaf_root(element), corners_m);
-    const dw_bounds box = dw_bounds_of(corners_m, DW_CORNERS);
-    const dw_vec3 size_m = dw_subtract(box.max_m, box.min_m);
-    found->count = 0;
-    dw_puffs_find(puffs, (dw_bounds){dw_subtract(box.min_m, size_m), dw_add(box.max_m, size_m)},
-                  found);
+    dw_base_mesh_corners(base, tetrahedron, corners_m);
+    const dw_bounds tight = dw_bounds_of(corners_m, DW_CORNERS);
+    const dw_vec3 size_m = dw_subtract(tight.max_m, tight.min_m);
+    const dw_bounds box = {dw_subtract(tight.min_m, size_m), dw_add(tight.max_m, size_m)};
+    if (!dw_bounds_meet(&box, &search->reach))
+        return false;
+    search->found.count = 0;
+    dw_puffs_find(search->puffs, box, &search->found);
     bool reaches = false;
-    for (size_t i = 0; i < found->count; i++)
-        reaches |= !chosen || chosen[found->items[i]];
+    for (size_t i = 0; i < search->found.count; i++)
+        reaches |= !search->chosen || search->chosen[search->found.items[i]];
     return reaches;
 }
 
@@ -44,20 +61,25 @@ static dw_puff_cell puff_cell_of(const dw_mesh *mesh, dw_cell_index cell)
 static dw_puff_cells cells_near(const dw_puffs *puffs, const bool *chosen, dw_puff_sampler *sampler,
                                 const dw_mesh *mesh)
 {
-    DW_AUTO_FREE dw_puff_indices found = {0};
+    puff_search search = search_for(puffs, chosen);
     dw_puff_cells near = {0};
-    for (dw_cell_index cell = 0; cell < mesh->owned_count;) {
-        const dw_element_index element = dw_leaf_element(mesh->leaves[cell]);
-        const bool may_reach =
-            may_reach_element(puffs, chosen, mesh->forest->base, element, &found);
-        for (; cell < mesh->owned_count && dw_leaf_element(mesh->leaves[cell]) == element; cell++) {
-            if (!may_reach)
-                continue;
-            const dw_puff_cell next = puff_cell_of(mesh, cell);
-            if (dw_puff_sampler_reaches(sampler, next.region))
-                DW_PUSH(&near, next);
+    dw_leaf cleared = -1; /* no puff reaches the leaves from the last one tried up to this */
+    dw_leaf tried = -1;
+    for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++) {
+        const dw_leaf leaf = mesh->leaves[cell];
+        for (int level = 0; leaf > cleared && (level == 0 || level < dw_leaf_level(leaf));
+             level++) {
+            const dw_leaf ancestor = dw_leaf_ancestor(leaf, level);
+            if (ancestor > tried && !may_reach(&search, mesh->forest->base, tried = ancestor))
+                cleared = dw_leaf_last(ancestor);
         }
+        if (leaf <= cleared)
+            continue;
+        const dw_puff_cell next = puff_cell_of(mesh, cell);
+        if (dw_puff_sampler_reaches(sampler, next.region))
+            DW_PUSH(&near, next);
     }
+    free(search.found.items);
     dw_puff_cells_sort(near);
     return near;
 }
@@ -84,7 +106,7 @@ void dw_puff_remap(const dw_puffs *puffs, const bool *chosen, const dw_mesh *mes
 
 dw_vec3 dw_puff_remap_cell_size_m(const dw_mesh *mesh, dw_cell_index cell)
 {
-    dw_vec3 low = mesh->centroids_m[cell], high = low;
+    dw_vec3 low = dw_mesh_centroid(mesh, cell), high = low;
     for (int corner = 0; corner < DW_CORNERS; corner++) {
         const dw_vec3 at = mesh->nodes.points_m.items[mesh->corners[cell][corner]];
         low = (dw_vec3){dw_min(low.x, at.x), dw_min(low.y, at.y), dw_min(low.z, at.z)};

@@ -23,7 +23,7 @@ DW_KERNEL void deltas_to_gradient(const dw_mesh *mesh, dw_cell_index cell, size_
     dw_vec3 to_corner_m[3];
     for (int corner = 0; corner < 3; corner++)
         to_corner_m[corner] =
-            dw_subtract(nodes_m[mesh->corners[cell][corner]], mesh->centroids_m[cell]);
+            dw_subtract(nodes_m[mesh->corners[cell][corner]], dw_mesh_centroid(mesh, cell));
     const double scale = 1 / dw_dot(to_corner_m[0], dw_cross(to_corner_m[1], to_corner_m[2]));
     const dw_vec3 a = dw_scale(scale, dw_cross(to_corner_m[1], to_corner_m[2]));
     const dw_vec3 b = dw_scale(scale, dw_cross(to_corner_m[2], to_corner_m[0]));
@@ -69,7 +69,7 @@ DW_VECTOR_PATHS void dw_sampler_add_samples(const dw_sampler_point *points, size
         if (cell < 0)
             continue;
         in.points = points + i;
-        in.centroid_m = mesh->centroids_m[cell];
+        in.centroid_m = dw_mesh_centroid(mesh, cell);
         const dw_leaf last = dw_leaf_last(mesh->leaves[cell]);
         while (i + in.count < count && in.points[in.count].finest <= last)
             in.count++;

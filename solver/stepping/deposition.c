@@ -78,7 +78,8 @@ void dw_deposition_wash_out(const dw_deposition *deposition, dw_state *state, do
     wash_cells(state, 0, owned, kept);
     for (size_t cell = 0; washout->showers && cell < owned; cell++) {
         const double extra_mm =
-            dw_washout_extra_mm_s(washout, state->mesh->centroids_m[cell]) * duration_s;
+            dw_washout_extra_mm_s(washout, dw_mesh_centroid(state->mesh, (dw_cell_index)cell)) *
+            duration_s;
         if (extra_mm == 0)
             continue;
         for (size_t i = 0; i < state->species_count; i++)

@@ -17,6 +17,6 @@ void dw_initial_condition_set(dw_state *state, const dw_initial_puff *puffs, siz
         double *ppb = state->ppb + cell * state->stride;
         memcpy(ppb, state->background_ppb, state->stride * sizeof *ppb);
         for (size_t i = 0; i < puff_count; i++)
-            ppb[puffs[i].species] += puff_ppb(&puffs[i], state->mesh->centroids_m[cell]);
+            ppb[puffs[i].species] += puff_ppb(&puffs[i], dw_mesh_centroid(state->mesh, cell));
     }
 }

@@ -66,7 +66,7 @@ dw_status dw_reaction_error_at_cell(dw_error *error, const dw_mesh *mesh, size_t
 {
     if (cell == (size_t)mesh->owned_count)
         return dw_error_prefix(error, "in the background");
-    const dw_vec3 at = mesh->centroids_m[cell];
+    const dw_vec3 at = dw_mesh_centroid(mesh, (dw_cell_index)cell);
     return dw_error_prefix(error, "in the cell at (%g, %g, %g) m", at.x, at.y, at.z);
 }
 

@@ -16,6 +16,21 @@ typedef struct {
 /* Returns the bounding box of one or more points. */
 dw_bounds dw_bounds_of(const dw_vec3 *points_m, size_t count);
 
+static inline dw_bounds dw_bounds_join(dw_bounds a, dw_bounds b)
+{
+    return (dw_bounds){
+        {dw_min(a.min_m.x, b.min_m.x), dw_min(a.min_m.y, b.min_m.y), dw_min(a.min_m.z, b.min_m.z)},
+        {dw_max(a.max_m.x, b.max_m.x), dw_max(a.max_m.y, b.max_m.y), dw_max(a.max_m.z, b.max_m.z)}};
+}
+
+static inline bool dw_bounds_meet(const dw_bounds *a, const dw_bounds *b)
+{
+    const double gap_x = dw_max(a->min_m.x - b->max_m.x, b->min_m.x - a->max_m.x),
+                 gap_y = dw_max(a->min_m.y - b->max_m.y, b->min_m.y - a->max_m.y),
+                 gap_z = dw_max(a->min_m.z - b->max_m.z, b->min_m.z - a->max_m.z);
+    return dw_max(dw_max(gap_x, gap_y), gap_z) <= 0;
+}
+
 /* About the most memory that a base mesh takes for each element. */
 enum { DW_BASE_ELEMENT_BYTES = 100 };
 

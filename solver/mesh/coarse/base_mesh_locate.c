@@ -9,27 +9,23 @@
 /* A position this far outside, as a share of an element, is on the boundary but for round-off. */
 static const double LOCATE_TOLERANCE = 1e-9;
 
-/* A bucket holds one brick of a grid, or four in a large mesh, where memory matters more. */
+/* A bucket holds one brick of a grid, or up to 16 in a large mesh, where memory matters more. */
 static int bucket_size(const dw_base_mesh *base)
 {
-    enum { BRICK = 6, LARGE = 1 << 18 };
-    return base->element_count > LARGE ? 4 * BRICK : BRICK;
+    enum { BRICK = 6, MANY_BUCKETS = 1 << 15 };
+    int size = BRICK;
+    while (size < 16 * BRICK && base->element_count > size * MANY_BUCKETS)
+        size *= 2;
+    return size;
 }
 
 static const dw_bounds EMPTY = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-
-static dw_bounds join(dw_bounds a, dw_bounds b)
-{
-    return (dw_bounds){
-        {dw_min(a.min_m.x, b.min_m.x), dw_min(a.min_m.y, b.min_m.y), dw_min(a.min_m.z, b.min_m.z)},
-        {dw_max(a.max_m.x, b.max_m.x), dw_max(a.max_m.y, b.max_m.y), dw_max(a.max_m.z, b.max_m.z)}};
-}
 
 dw_bounds dw_bounds_of(const dw_vec3 *points_m, size_t count)
 {
     dw_bounds bounds = EMPTY;
     for (size_t i = 0; i < count; i++)
-        bounds = join(bounds, (dw_bounds){points_m[i], points_m[i]});
+        bounds = dw_bounds_join(bounds, (dw_bounds){points_m[i], points_m[i]});
     return bounds;
 }
 
@@ -56,10 +52,10 @@ void dw_base_mesh_index(dw_base_mesh *base)
         boxes[bucket] = EMPTY;
     for (dw_element_index element = 0; element < base->element_count; element++) {
         dw_bounds *bucket = &boxes[first + element / size];
-        *bucket = join(*bucket, element_bounds(base, element));
+        *bucket = dw_bounds_join(*bucket, element_bounds(base, element));
     }
     for (size_t box = first - 1; box > 0; box--)
-        boxes[box] = join(boxes[2 * box], boxes[2 * box + 1]);
+        boxes[box] = dw_bounds_join(boxes[2 * box], boxes[2 * box + 1]);
 }
 
 static bool contains(const dw_bounds *box, dw_vec3 at_m)

@@ -53,6 +53,16 @@ static inline dw_leaf dw_leaf_last(dw_leaf leaf)
     return leaf | (((dw_leaf)1 << (DW_ELEMENT_SHIFT - 3 * dw_leaf_level(leaf))) - 1);
 }
 
+/* Returns the index of the last of some ascending leaves that is at most `id`, or else 0. */
+static inline int32_t dw_leaves_last_up_to(const dw_leaf *leaves, int32_t count, dw_leaf id)
+{
+    int32_t found = 0;
+    for (int32_t span = count; span > 1; span -= span / 2)
+        if (leaves[found + span / 2] <= id)
+            found += span / 2;
+    return found;
+}
+
 /* A tetrahedron has ten points: corners 0 to 3, then the midpoints of edges 0 to 5.
  * Side k is the triangle opposite corner k. */
 enum { DW_CORNERS = 4, DW_EDGES = 6, DW_POINTS = DW_CORNERS + DW_EDGES };

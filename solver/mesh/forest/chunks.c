@@ -30,9 +30,15 @@ void dw_chunks_drop_empty(dw_chunks *chunks)
 
 int32_t dw_chunks_find(dw_chunks chunks, dw_leaf leaf)
 {
-    int32_t found = 0;
-    for (int32_t span = chunks.count; span > 1; span -= span / 2)
-        if (chunks.first[found + span / 2] >> DW_LEVEL_BITS <= leaf >> DW_LEVEL_BITS)
-            found += span / 2;
-    return found;
+    return dw_leaves_last_up_to(chunks.first, chunks.count, leaf | ((1 << DW_LEVEL_BITS) - 1));
+}
+
+dw_cell_index dw_chunks_end(dw_chunks chunks, int32_t chunk, const dw_leaf *leaves,
+                            dw_cell_index count)
+{
+    if (chunk + 1 == chunks.count || count == 0)
+        return count;
+    const dw_leaf next = chunks.first[chunk + 1] >> DW_LEVEL_BITS << DW_LEVEL_BITS;
+    const dw_cell_index last = dw_leaves_last_up_to(leaves, count, next - 1);
+    return last + (leaves[last] < next);
 }

@@ -22,7 +22,11 @@ void dw_chunks_drop_empty(dw_chunks *chunks);
  * the leaves there. */
 int32_t dw_chunks_find(dw_chunks chunks, dw_leaf leaf);
 
-/* The same for ascending leaves: `from` is the answer for an earlier one, or 0. */
+/* Returns the index of the first of `count` ascending leaves that begins after `chunk`. */
+dw_cell_index dw_chunks_end(dw_chunks chunks, int32_t chunk, const dw_leaf *leaves,
+                            dw_cell_index count);
+
+/* Like dw_chunks_find, for ascending leaves: `from` is the answer for an earlier one, or 0. */
 static inline int32_t dw_chunks_advance(dw_chunks chunks, int32_t from, dw_leaf leaf)
 {
     while (from + 1 < chunks.count &&

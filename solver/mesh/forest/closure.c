@@ -74,7 +74,7 @@ static void close_cell(const dw_mesh *mesh, dw_cell_index cell, const int32_t *p
         points[point] = points[point] < 0 ? -1 : point_of_node[points[point]];
 
     cone leaf = {closure, cell, mesh->right_handed[cell], (int32_t)closure->points_m.count};
-    DW_PUSH(&closure->points_m, mesh->centroids_m[cell]);
+    DW_PUSH(&closure->points_m, dw_mesh_centroid(mesh, cell));
     for (int side = 0; side < DW_CORNERS; side++) {
         const uint8_t *on = dw_leaf_side_corners[side];
         int32_t corner[3], facing[3];

@@ -24,26 +24,15 @@ dw_forest *dw_forest_create(dw_comm *comm, const dw_base_mesh *base)
     return forest;
 }
 
-/* Returns the index of the last of some ascending leaves that is at most `id`, or else 0. */
-static int32_t last_up_to(const dw_leaf *leaves, int32_t count, dw_leaf id)
-{
-    int32_t found = 0;
-    for (int32_t span = count; span > 1; span -= span / 2)
-        if (leaves[found + span / 2] <= id)
-            found += span / 2;
-    return found;
-}
-
 dw_forest *dw_forest_derive(const dw_forest *old, dw_leaf *leaves, dw_cell_index count)
 {
     /* A chunk's first leaf may have been refined, or merged into a parent in the chunk before. */
     dw_chunks chunks = dw_chunks_create(old->chunks.count);
     memcpy(chunks.owners, old->chunks.owners, chunks.count * sizeof *chunks.owners);
-    for (int32_t i = 0, chunk = 0; i < count; i++) {
+    for (int32_t i = 0, chunk = 0; i < count;
+         i = dw_chunks_end(old->chunks, chunk, leaves, count)) {
         chunk = dw_chunks_advance(old->chunks, chunk, leaves[i]);
         chunks.first[chunk] = leaves[i];
-        const dw_leaf next = chunk + 1 < chunks.count ? old->chunks.first[chunk + 1] : DW_NO_LEAF;
-        i += last_up_to(leaves + i, count - i, (next >> DW_LEVEL_BITS << DW_LEVEL_BITS) - 1);
     }
     dw_comm_min_each(old->comm, chunks.first, chunks.count);
     dw_chunks_drop_empty(&chunks);
@@ -85,7 +74,7 @@ dw_cell_index dw_forest_find(const dw_forest *forest, dw_forest_point point)
 {
     if (forest->count == 0)
         return -1;
-    const int32_t found = last_up_to(forest->leaves, forest->count, point.finest);
+    const int32_t found = dw_leaves_last_up_to(forest->leaves, forest->count, point.finest);
     const dw_leaf leaf = forest->leaves[found];
     return leaf <= point.finest && point.finest <= dw_leaf_last(leaf) ? found : -1;
 }

@@ -50,21 +50,29 @@ static void search_tree(node_query *query, dw_leaf tetrahedron, dw_barycentric w
     }
 }
 
+static int32_t count_around(dw_elements_around around, dw_vertex_index vertex)
+{
+    return around.first[vertex + 1] - around.first[vertex];
+}
+
 /* A base element touches the node if it has every vertex at which the node's weight is not 0. */
 static void search_elements(node_query *query, dw_node_origin origin)
 {
     const dw_base_mesh *base = query->forest->base;
     const int32_t *vertices = base->elements[origin.element];
-    int nonzero = 0;
-    while (origin.weights[nonzero] == 0)
-        nonzero++;
+    int rarest = 0; /* of those vertices, the one with the fewest foreign elements */
+    for (int k = 1; k < DW_CORNERS; k++)
+        if (origin.weights[rarest] == 0 ||
+            (origin.weights[k] != 0 && count_around(query->foreign, vertices[k]) <
+                                           count_around(query->foreign, vertices[rarest])))
+            rarest = k;
 
-    const int32_t *first = &query->foreign.first[vertices[nonzero]];
+    const int32_t *first = &query->foreign.first[vertices[rarest]];
     for (int32_t i = first[0]; i < first[1]; i++) {
         const dw_element_index element = query->foreign.elements[i];
         dw_barycentric weights = {{0}};
         for (int corner = 0; corner < DW_CORNERS; corner++)
-            for (int k = nonzero; k < DW_CORNERS; k++)
+            for (int k = 0; k < DW_CORNERS; k++)
                 if (base->elements[element][corner] == vertices[k])
                     weights.of[corner] = origin.weights[k];
         if (weights.of[0] + weights.of[1] + weights.of[2] + weights.of[3] == 1)
@@ -113,7 +121,7 @@ static cell_list cells_near_other_ranks(const dw_forest *forest, dw_elements_aro
         bool is_near = false;
         const dw_vertex_index *vertices = forest->base->elements[element];
         for (int corner = 0; corner < DW_CORNERS; corner++)
-            is_near |= foreign.first[vertices[corner] + 1] > foreign.first[vertices[corner]];
+            is_near |= count_around(foreign, vertices[corner]) > 0;
         for (; cell < forest->count && dw_leaf_element(forest->leaves[cell]) == element; cell++)
             if (is_near)
                 DW_PUSH(&near, cell);

@@ -13,7 +13,6 @@ void dw_mesh_destroy(dw_mesh *mesh)
     free(mesh->corners);
     free(mesh->right_handed);
     free(mesh->hanging_counts);
-    free(mesh->centroids_m);
     free(mesh->volumes_m3);
     free(mesh->used_nodes);
     free(mesh->first_around);

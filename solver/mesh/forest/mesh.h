@@ -60,7 +60,6 @@ typedef struct {
     dw_node_index (*corners)[DW_CORNERS];
     bool *right_handed; /* its corners, in their order, give a positive volume */
     uint8_t *hanging_counts;
-    dw_vec3 *centroids_m;
     double *volumes_m3;
 
     /* Nodes. The cells around node n, on a corner or hanging, are cells_around[first_around[n]] up
@@ -98,9 +97,26 @@ bool dw_mesh_is_valid(const dw_mesh *mesh);
 /* See dw_nodes_of_leaf. */
 int dw_mesh_cell_points(const dw_mesh *mesh, dw_cell_index cell, dw_node_index points[DW_POINTS]);
 
+static inline dw_vec3 dw_mesh_centroid(const dw_mesh *mesh, dw_cell_index cell)
+{
+    const dw_vec3 *at = mesh->nodes.points_m.items;
+    const dw_node_index *corners = mesh->corners[cell];
+    return dw_midpoint(dw_midpoint(at[corners[0]], at[corners[1]]),
+                       dw_midpoint(at[corners[2]], at[corners[3]]));
+}
+
 static inline int dw_mesh_cell_face_count(const dw_mesh *mesh, dw_cell_index cell)
 {
     return mesh->first_cell_face[cell + 1] - mesh->first_cell_face[cell];
+}
+
+/* Returns an owned cell's faces, and prefetches later ones for a loop that goes up through most
+ * cells. */
+DW_KERNEL const dw_cell_face *dw_mesh_stream_cell_faces(const dw_mesh *mesh, dw_cell_index cell)
+{
+    const dw_cell_face *faces = mesh->cell_faces + mesh->first_cell_face[cell];
+    dw_prefetch(faces, 512 * sizeof *faces);
+    return faces;
 }
 
 static inline size_t dw_mesh_ground_count(const dw_mesh *mesh)

@@ -1,4 +1,4 @@
-/* Gathers a mesh's cells and ghosts, and computes their geometry and node-to-cell adjacency. */
+/* Gathers a mesh's cells and ghosts, and lists the cells around each node. */
 #include "solver/mesh/forest/mesh_build.h"
 
 #include "solver/comm/supervisor.h"
@@ -11,6 +11,7 @@ static void add_cells(dw_mesh *mesh, dw_trees *trees, dw_cell_index count)
     mesh->cell_count += count;
     mesh->corners = dw_reallocate(mesh->corners, mesh->cell_count, sizeof *mesh->corners);
     mesh->right_handed = dw_reallocate(mesh->right_handed, mesh->cell_count, sizeof(bool));
+    mesh->volumes_m3 = dw_reallocate(mesh->volumes_m3, mesh->cell_count, sizeof(double));
     dw_trees_add(trees, first, mesh->cell_count);
     mesh->node_count = (int32_t)mesh->nodes.points_m.count;
 }
@@ -27,6 +28,7 @@ static void gather_cells(dw_mesh *mesh, dw_trees *trees)
         dw_reallocate(forest->leaves, mesh->owned_count + ghosts, sizeof(dw_leaf));
     dw_halo_update(mesh->halo, (dw_array_ref){mesh->leaves, sizeof(dw_leaf)});
     add_cells(mesh, trees, ghosts);
+    dw_nodes_finish(&mesh->nodes);
 }
 
 static int compare_by_leaf(const void *first, const void *second, void *leaves)
@@ -48,27 +50,6 @@ static void sort_cells(dw_mesh *mesh)
     for (int32_t cell = 0, ghost = owned, next = 0; cell < owned; next++) {
         const bool ghost_first = ghost < count && mesh->leaves[order[ghost]] < mesh->leaves[cell];
         order[next] = ghost_first ? order[ghost++] : cell++;
-    }
-}
-
-static void measure_cells(dw_mesh *mesh)
-{
-    mesh->centroids_m = dw_reallocate(NULL, mesh->cell_count, sizeof(dw_vec3));
-    mesh->volumes_m3 = dw_reallocate(NULL, mesh->cell_count, sizeof(double));
-    const dw_vec3 *at = mesh->nodes.points_m.items;
-    double element_m3 = 0;
-    for (int32_t cell = 0, element = -1; cell < mesh->cell_count; cell++) {
-        const dw_node_index *corners = mesh->corners[cell];
-        const dw_vec3 a = at[corners[0]], b = at[corners[1]], c = at[corners[2]],
-                      d = at[corners[3]];
-        mesh->centroids_m[cell] = dw_midpoint(dw_midpoint(a, b), dw_midpoint(c, d));
-        const dw_leaf leaf = mesh->leaves[cell];
-        if (dw_leaf_element(leaf) != element) {
-            element = dw_leaf_element(leaf);
-            element_m3 = dw_base_mesh_volume_m3(mesh->forest->base, element);
-        }
-        /* Children are exact eighths, so no volume is lost to rounding when the mesh changes. */
-        mesh->volumes_m3[cell] = element_m3 / (double)(INT64_C(1) << 3 * dw_leaf_level(leaf));
     }
 }
 
@@ -119,9 +100,13 @@ static void list_used_nodes(dw_mesh *mesh)
 {
     DW_AUTO_FREE int32_t *ghosts = DW_NEW(int32_t, mesh->node_count); /* around each node */
     for (dw_cell_index ghost = mesh->owned_count; ghost < mesh->cell_count; ghost++) {
+        for (int corner = 0; corner < DW_CORNERS; corner++)
+            ghosts[mesh->corners[ghost][corner]]++;
+        if (mesh->hanging_counts[ghost] == 0)
+            continue;
         dw_node_index points[DW_POINTS];
         dw_mesh_cell_points(mesh, ghost, points);
-        for (int point = 0; point < DW_POINTS; point++)
+        for (int point = DW_CORNERS; point < DW_POINTS; point++)
             if (points[point] >= 0)
                 ghosts[points[point]]++;
     }
@@ -139,7 +124,7 @@ static void list_used_nodes(dw_mesh *mesh)
 /* Only the faces need 2:1 balance. */
 static dw_mesh *build(dw_forest *forest, bool with_faces)
 {
-    static void (*const STAGES[])(dw_mesh * mesh) = {sort_cells, measure_cells, list_cells_around,
+    static void (*const STAGES[])(dw_mesh * mesh) = {sort_cells, list_cells_around,
                                                      list_used_nodes};
     dw_mesh *mesh = DW_NEW(dw_mesh, 1);
     mesh->forest = forest;

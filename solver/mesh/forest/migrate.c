@@ -30,6 +30,16 @@ static char *entry(dw_array_ref field, size_t index)
     return (char *)field.values + index * field.item_size;
 }
 
+static void move_leaves(dw_migration_data *data, size_t to, size_t from, size_t count)
+{
+    if (to == from || count == 0)
+        return;
+    memmove(data->leaves + to, data->leaves + from, count * sizeof(dw_leaf));
+    for (const dw_array_ref *field = data->fields; field < data->fields + data->field_count;
+         field++)
+        memmove(entry(*field, to), entry(*field, from), count * field->item_size);
+}
+
 /* Sends the leaves that are owned elsewhere, and closes the gaps that they leave. */
 static dw_exchange_result exchange_leaves(dw_comm *comm, dw_chunks chunks, dw_migration_data *data)
 {
@@ -38,18 +48,20 @@ static dw_exchange_result exchange_leaves(dw_comm *comm, dw_chunks chunks, dw_mi
     char *end = records;
     DW_AUTO_FREE int *destinations = dw_reallocate(NULL, data->count, sizeof(int));
     int32_t kept = 0, sent = 0;
-    for (int32_t i = 0, chunk = 0; i < data->count; i++) {
-        chunk = dw_chunks_advance(chunks, chunk, data->leaves[i]);
-        if (chunks.owners[chunk] != dw_comm_rank(comm)) {
+    for (int32_t first = 0, chunk = 0, count; first < data->count; first += count) {
+        chunk = dw_chunks_advance(chunks, chunk, data->leaves[first]);
+        count = dw_chunks_end(chunks, chunk, data->leaves + first, data->count - first);
+        if (chunks.owners[chunk] == dw_comm_rank(comm)) {
+            move_leaves(data, kept, first, count);
+            kept += count;
+            continue;
+        }
+        for (int32_t i = first; i < first + count; i++) {
             destinations[sent++] = chunks.owners[chunk];
             end = mempcpy(end, &data->leaves[i], sizeof(dw_leaf));
             for (const dw_array_ref *field = fields; field < fields_end; field++)
                 end = mempcpy(end, entry(*field, i), field->item_size);
-            continue;
         }
-        for (const dw_array_ref *field = fields; field < fields_end && sent > 0; field++)
-            memcpy(entry(*field, kept), entry(*field, i), field->item_size);
-        data->leaves[kept++] = data->leaves[i];
     }
     data->count = kept;
     return dw_exchange(comm, records, record_size(data), destinations, sent);
@@ -67,15 +79,14 @@ static void merge_arrivals(dw_migration_data *data, dw_exchange_result arrivals)
     for (dw_array_ref *field = fields; field < fields_end; field++)
         field->values = dw_reallocate(field->values, next, field->item_size);
 
-    for (size_t remaining = arrivals.count; remaining > 0;) {
-        const char *record = (char *)arrivals.items + (remaining - 1) * size;
-        if (kept > 0 && data->leaves[kept - 1] > leaf_of(record)) {
-            data->leaves[--next] = data->leaves[--kept];
-            for (const dw_array_ref *field = fields; field < fields_end; field++)
-                memcpy(entry(*field, next), entry(*field, kept), field->item_size);
-            continue;
-        }
-        remaining--;
+    for (size_t i = arrivals.count; i-- > 0;) {
+        const char *record = (char *)arrivals.items + i * size;
+        size_t later = 0;
+        while (later < kept && data->leaves[kept - 1 - later] > leaf_of(record))
+            later++;
+        kept -= later;
+        next -= later;
+        move_leaves(data, next, kept, later);
         data->leaves[--next] = leaf_of(record);
         record += sizeof(dw_leaf);
         for (const dw_array_ref *field = fields; field < fields_end; record += field++->item_size)

@@ -23,6 +23,7 @@ void dw_nodes_destroy(dw_nodes *nodes)
     free(nodes->origins.items);
     free(nodes->split_levels.items);
     free(nodes->edges.items);
+    free(nodes->on_wall);
     free(nodes->of_vertex);
     free(nodes->midpoints);
 }
@@ -95,6 +96,20 @@ void dw_nodes_split(dw_nodes *nodes, const dw_node_origin origins[DW_CORNERS], i
     }
     for (int corner = 0; corner < DW_CORNERS; corner++)
         nodes->split_levels.items[points[corner]] |= 1 << level;
+}
+
+void dw_nodes_finish(dw_nodes *nodes)
+{
+    nodes->on_wall = DW_NEW(bool, nodes->origins.count);
+    for (size_t node = 0; node < nodes->origins.count; node++) {
+        const dw_node_origin *origin = &nodes->origins.items[node];
+        nodes->on_wall[node] =
+            dw_base_mesh_is_on_wall(nodes->base, origin->element, origin->weights);
+    }
+    free(nodes->origins.items);
+    free(nodes->of_vertex);
+    memset(&nodes->origins, 0, sizeof nodes->origins);
+    nodes->of_vertex = NULL;
 }
 
 int dw_nodes_of_leaf(const dw_nodes *nodes, const dw_node_index corners[DW_CORNERS], int level,

@@ -34,10 +34,13 @@ static inline dw_node_origin dw_node_origin_at_point(const dw_node_origin corner
 typedef struct {
     const dw_base_mesh *base;
     DW_ARRAY(dw_vec3) points_m;
-    DW_ARRAY(dw_node_origin) origins;
     DW_ARRAY(uint16_t) split_levels; /* bit L: an edge of level L from this node has a midpoint */
     DW_ARRAY(uint64_t) edges;        /* the two ends of the one that it halves; 0 for a vertex */
-    dw_node_index *of_vertex;        /* one more than each base vertex's node, or 0 */
+    bool *on_wall;                   /* see dw_base_mesh_is_on_wall; null until all are made */
+
+    /* These are kept only until then. */
+    DW_ARRAY(dw_node_origin) origins;
+    dw_node_index *of_vertex; /* one more than each base vertex's node, or 0 */
 
     /* An open-addressed hash table, by edge. Node 0 is a vertex, so it marks a free slot. */
     dw_node_index *midpoints;
@@ -56,6 +59,9 @@ dw_node_index dw_nodes_at_corner(dw_nodes *nodes, dw_element_index element, int 
  * makes those that are new. */
 void dw_nodes_split(dw_nodes *nodes, const dw_node_origin origins[DW_CORNERS], int level,
                     dw_node_index points[DW_POINTS]);
+
+/* Call this once all the nodes are made. */
+void dw_nodes_finish(dw_nodes *nodes);
 
 /* A quick test that is false of most leaves without hanging nodes, and of no other. */
 static inline bool dw_nodes_may_hang(const dw_nodes *nodes, const dw_node_index corners[DW_CORNERS],

@@ -1,15 +1,18 @@
 /* Inserts leaves into the trees, splitting their ancestors on the way down. */
 #include "solver/mesh/forest/trees.h"
 
-/* Whether each child's corners have the opposite handedness to its parent's. It is derived from
- * dw_leaf_child_points. */
-static const bool IS_MIRRORED[DW_CHILDREN] = {[2] = true, [5] = true};
+#include <math.h>
+
+/* Each child's signed volume over its parent's. These are exact, so no volume is lost to rounding
+ * when the mesh changes. The signs are derived from dw_leaf_child_points. */
+static const double SHARES[DW_CHILDREN] = {0.125, 0.125,  -0.125, 0.125,
+                                           0.125, -0.125, 0.125,  0.125};
 
 /* A split tetrahedron above the leaf in hand. */
 typedef struct {
     dw_leaf id;
     int32_t family;
-    bool right_handed;
+    double signed_m3; /* its volume, negative if its corners are left-handed */
     dw_node_index points[DW_POINTS];
     dw_node_origin origins[DW_CORNERS]; /* of its corners, in its own base element */
 } ancestor;
@@ -38,11 +41,11 @@ static dw_root *root_of(dw_trees *trees, dw_element_index element)
     return &trees->roots.items[trees->of_element[element] - 1];
 }
 
-static bool is_right_handed(const dw_trees *trees, const dw_root *root)
+static double signed_volume_m3(const dw_trees *trees, const dw_root *root)
 {
     const dw_vec3 *at = trees->mesh->nodes.points_m.items;
     const dw_node_index *corners = root->corners;
-    return dw_signed_volume(at[corners[0]], at[corners[1]], at[corners[2]], at[corners[3]]) > 0;
+    return dw_signed_volume(at[corners[0]], at[corners[1]], at[corners[2]], at[corners[3]]);
 }
 
 /* Completes an ancestor whose corners are filled in. It gets a family, unless `*subtree` is one. */
@@ -66,7 +69,7 @@ static void enter_root(dw_trees *trees, dw_element_index element, ancestor *ente
 {
     dw_root *root = root_of(trees, element);
     entered->id = dw_leaf_root(element);
-    entered->right_handed = is_right_handed(trees, root);
+    entered->signed_m3 = signed_volume_m3(trees, root);
     for (int corner = 0; corner < DW_CORNERS; corner++) {
         entered->points[corner] = root->corners[corner];
         entered->origins[corner] = dw_node_origin_at_corner(element, corner);
@@ -77,7 +80,7 @@ static void enter_root(dw_trees *trees, dw_element_index element, ancestor *ente
 static void enter_child(dw_trees *trees, const ancestor *parent, int child, ancestor *entered)
 {
     entered->id = dw_leaf_child(parent->id, child);
-    entered->right_handed = parent->right_handed != IS_MIRRORED[child];
+    entered->signed_m3 = SHARES[child] * parent->signed_m3;
     for (int corner = 0; corner < DW_CORNERS; corner++) {
         const int point = dw_leaf_child_points[child][corner];
         entered->points[corner] = parent->points[point];
@@ -102,13 +105,16 @@ void dw_trees_add(dw_trees *trees, dw_cell_index first, dw_cell_index end)
     const dw_leaf *leaves = trees->mesh->leaves;
     dw_node_index(*corners)[DW_CORNERS] = trees->mesh->corners;
     bool *right_handed = trees->mesh->right_handed;
+    double *volumes_m3 = trees->mesh->volumes_m3;
     ancestor path[DW_MAX_LEVEL];
     for (dw_cell_index cell = first, depth = 0; cell < end;) {
         const int level = dw_leaf_level(leaves[cell]);
         if (level == 0) {
             dw_root *root = root_of(trees, dw_leaf_element(leaves[cell]));
             root->subtree = cell;
-            right_handed[cell] = is_right_handed(trees, root);
+            const double signed_m3 = signed_volume_m3(trees, root);
+            right_handed[cell] = signed_m3 > 0;
+            volumes_m3[cell] = fabs(signed_m3);
             memcpy(corners[cell++], root->corners, sizeof root->corners);
             continue;
         }
@@ -122,7 +128,8 @@ void dw_trees_add(dw_trees *trees, dw_cell_index first, dw_cell_index end)
                 continue;
             for (int corner = 0; corner < DW_CORNERS; corner++)
                 corners[cell][corner] = parent->points[dw_leaf_child_points[child][corner]];
-            right_handed[cell] = parent->right_handed != IS_MIRRORED[child];
+            right_handed[cell] = SHARES[child] * parent->signed_m3 > 0;
+            volumes_m3[cell] = fabs(SHARES[child] * parent->signed_m3);
             children[child] = cell++;
         }
     }

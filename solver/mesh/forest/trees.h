@@ -33,6 +33,6 @@ typedef struct {
 dw_trees dw_trees_create(dw_mesh *mesh);
 void dw_trees_destroy(dw_trees *trees);
 
-/* Adds the mesh's cells from `first` up to `end`, fills in their corners and handedness, and makes
- * the nodes that are new. It is fastest in forest order. */
+/* Adds the mesh's cells from `first` up to `end`, fills in their corners, volumes and handedness,
+ * and makes the nodes that are new. It is fastest in forest order. */
 void dw_trees_add(dw_trees *trees, dw_cell_index first, dw_cell_index end);

@@ -6,55 +6,80 @@
 /* Slots that are taken and given back without a branch, since no order of faces is predictable. */
 typedef struct {
     uint32_t *by_face;  /* 1 more than the face's slot, or 0 until it has one */
-    uint32_t *returned; /* a stack, whose entry 0 is the first slot that was never taken */
     bool *is_half_used; /* by slot: one of the face's two cells has been updated */
-    size_t top;
+
+    /* The free slots are from stack[top] up to stack[filled], the last to be given back first.
+     * Entry i starts with slot i - 1, which leaves one to spare above the top. */
+    uint32_t *stack;
+    size_t top, filled;
 } slot_pool;
 
-static uint32_t take_slot(slot_pool *pool, dw_face_index face)
+DW_KERNEL uint32_t *list_faces(int face_count, const dw_mesh *mesh, dw_cell_index cell,
+                               uint32_t *list)
 {
-    const bool is_new = pool->by_face[face] == 0, is_fresh = is_new & (pool->top == 0);
-    pool->by_face[face] += is_new * (pool->returned[pool->top] + 1);
-    pool->returned[0] += is_fresh;
-    pool->top -= is_new - is_fresh;
-    return pool->by_face[face] - 1;
+    const dw_cell_face *faces = dw_mesh_stream_cell_faces(mesh, cell);
+    for (int k = 0; k < face_count; k++)
+        *list++ = faces[k].face;
+    return list;
 }
 
-static void release_slot(slot_pool *pool, uint32_t slot)
+/* Replaces each face in a list with its slot. */
+static void take_slots(slot_pool *pool, uint32_t *list, size_t count)
 {
-    pool->returned[pool->top + 1] = slot;
-    pool->top += pool->is_half_used[slot];
-    pool->is_half_used[slot] ^= true;
+    for (; pool->filled < pool->top + count; pool->filled++)
+        pool->stack[pool->filled] = pool->filled - 1;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *own = &pool->by_face[list[i]];
+        const uint32_t is_new = *own == 0;
+        *own += -is_new & (pool->stack[pool->top] + 1);
+        list[i] = *own - 1;
+        pool->top += is_new;
+    }
+}
+
+DW_KERNEL void release_slots(int count, slot_pool *pool, const uint32_t *slots)
+{
+    for (int k = 0; k < count; k++) {
+        const uint32_t slot = slots[k];
+        const bool is_done = pool->is_half_used[slot];
+        pool->is_half_used[slot] = !is_done;
+        pool->stack[pool->top - 1] = slot;
+        pool->top -= is_done;
+    }
 }
 
 static void give_reused_slots(dw_face_slots *slots, const dw_mesh *mesh, const dw_sweep *sweep)
 {
-    const int32_t copies = dw_halo_copy_count(mesh->face_halo);
-    slot_pool pool = {DW_NEW(uint32_t, mesh->face_count),
-                      DW_NEW(uint32_t, mesh->first_shared_face + 2),
-                      DW_NEW(bool, mesh->face_count + copies), .top = 0};
+    const size_t first_inner = slots->count,
+                 most = first_inner + sweep->first_face[mesh->owned_count];
+    slot_pool pool = {DW_NEW(uint32_t, mesh->face_count), DW_NEW(bool, most),
+                      dw_reallocate(NULL, most + 1, sizeof(uint32_t)), first_inner + 1,
+                      first_inner + 1};
     for (dw_face_index face = mesh->first_shared_face; face < mesh->face_count; face++)
-        pool.by_face[face] = ++pool.returned[0];
-    pool.returned[0] += copies;
+        pool.by_face[face] = face - mesh->first_shared_face + 1;
 
-    uint32_t *next = slots->by_cell_face;
     const dw_sweep_list cells = sweep->face_pass, updates = sweep->update_pass;
     for (int32_t part = 0; part <= 2 * sweep->last_batch; part += 2) {
-        for (int32_t i = cells.first[part]; i < cells.first[part + 2]; i++) {
-            const int32_t *first = &mesh->first_cell_face[cells.items[i]], end = first[1];
-            for (int32_t k = first[0]; k < end; k++)
-                *next++ = take_slot(&pool, mesh->cell_faces[k].face);
-        }
-        for (int32_t i = updates.first[part]; i < updates.first[part + 2]; i++) {
-            const int face_count = dw_mesh_cell_face_count(mesh, updates.items[i]);
-            for (int k = 0; k < face_count; k++)
-                release_slot(&pool, slots->by_cell_face[sweep->first_update_face[i] + k]);
-        }
+        uint32_t *const first = slots->by_cell_face + sweep->first_face[cells.first[part]],
+                        *end = first;
+        for (int32_t i = cells.first[part]; i < cells.first[part + 1]; i++)
+            end = list_faces(DW_CORNERS, mesh, cells.items[i], end);
+        for (int32_t i = cells.first[part + 1]; i < cells.first[part + 2]; i++)
+            end = list_faces(dw_mesh_cell_face_count(mesh, cells.items[i]), mesh, cells.items[i],
+                             end);
+        take_slots(&pool, first, end - first);
+        if (slots->count < pool.top - 1)
+            slots->count = pool.top - 1;
+
+        for (int32_t i = updates.first[part]; i < updates.first[part + 1]; i++)
+            release_slots(DW_CORNERS, &pool, slots->by_cell_face + sweep->first_update_face[i]);
+        for (int32_t i = updates.first[part + 1]; i < updates.first[part + 2]; i++)
+            release_slots(dw_mesh_cell_face_count(mesh, updates.items[i]), &pool,
+                          slots->by_cell_face + sweep->first_update_face[i]);
     }
-    slots->count = pool.returned[0];
     free(pool.by_face);
-    free(pool.returned);
     free(pool.is_half_used);
+    free(pool.stack);
 }
 
 static void give_own_slots(dw_face_slots *slots, const dw_mesh *mesh, const dw_sweep *sweep)

@@ -48,7 +48,7 @@ DW_KERNEL void fit_cell(int face_count, const dw_mesh *mesh, dw_cell_index cell,
                         dw_gradient_weight *weights)
 {
     const dw_cell_face *faces = mesh->cell_faces + mesh->first_cell_face[cell];
-    const dw_vec3 centroid = mesh->centroids_m[cell];
+    const dw_vec3 centroid = dw_mesh_centroid(mesh, cell);
     stencil offsets;
     offsets.volume = mesh->volumes_m3[cell];
     for (int corner = 0; corner < DW_CORNERS; corner++)
@@ -56,7 +56,7 @@ DW_KERNEL void fit_cell(int face_count, const dw_mesh *mesh, dw_cell_index cell,
             dw_subtract(mesh->nodes.points_m.items[mesh->corners[cell][corner]], centroid);
     DW_UNROLLED
     for (int k = 0; k < face_count; k++)
-        offsets.neighbours[k] = dw_subtract(mesh->centroids_m[faces[k].neighbour], centroid);
+        offsets.neighbours[k] = dw_subtract(dw_mesh_centroid(mesh, faces[k].neighbour), centroid);
     fit(face_count, &offsets, weights);
 }
 
@@ -153,6 +153,23 @@ static int32_t add_regular(catalogue *known, const dw_mesh *mesh, dw_cell_index 
     return find_or_add(known, weights, dw_mesh_cell_face_count(mesh, cell));
 }
 
+/* Irregular cells lie far apart. This asks for what three later ones need, one load further each.
+ */
+DW_KERNEL void prefetch_stencils(const dw_mesh *mesh, dw_cell_index soon, dw_cell_index later,
+                                 dw_cell_index last)
+{
+    __builtin_prefetch(mesh->first_cell_face + last);
+    __builtin_prefetch(mesh->volumes_m3 + last);
+    __builtin_prefetch(mesh->corners + last);
+    __builtin_prefetch(mesh->cell_faces + mesh->first_cell_face[later]);
+    __builtin_prefetch(mesh->cell_faces + mesh->first_cell_face[later + 1]);
+    for (int k = 0; k < DW_CORNERS; k++) {
+        __builtin_prefetch(mesh->nodes.points_m.items + mesh->corners[later][k]);
+        __builtin_prefetch(mesh->corners +
+                           mesh->cell_faces[mesh->first_cell_face[soon] + k].neighbour);
+    }
+}
+
 dw_gradient_weights dw_gradient_weights_create(const dw_mesh *mesh, const dw_cell_index *cells)
 {
     DW_AUTO_FREE catalogue *known = DW_NEW(catalogue, 1);
@@ -172,7 +189,12 @@ dw_gradient_weights dw_gradient_weights_create(const dw_mesh *mesh, const dw_cel
             *found = add_regular(known, mesh, cells[i], child);
         first[i] = *found - 1;
     }
-    for (size_t i = 0; i < irregular.count; i++)
-        first[irregular.items[i]] = add_irregular(known, mesh, cells[irregular.items[i]]) - 1;
+    enum { SOON = 4, LATER = 8, LAST = 12 };
+    for (size_t i = 0; i < irregular.count; i++) {
+        const int32_t *at = irregular.items + i;
+        if (i + LAST < irregular.count)
+            prefetch_stencils(mesh, cells[at[SOON]], cells[at[LATER]], cells[at[LAST]]);
+        first[*at] = add_irregular(known, mesh, cells[*at]) - 1;
+    }
     return (dw_gradient_weights){known->table.items, first};
 }

@@ -11,8 +11,7 @@
 static dw_vec3 free_axes(const dw_mesh *mesh, dw_node_index node)
 {
     const dw_base_mesh *base = mesh->forest->base;
-    const dw_node_origin *origin = &mesh->nodes.origins.items[node];
-    if (dw_base_mesh_is_on_wall(base, origin->element, origin->weights))
+    if (mesh->nodes.on_wall[node])
         return (dw_vec3){0};
     const dw_vec3 at_m = mesh->nodes.points_m.items[node];
     return (dw_vec3){at_m.x != base->min_m.x && at_m.x != base->max_m.x,
@@ -21,19 +20,20 @@ static dw_vec3 free_axes(const dw_mesh *mesh, dw_node_index node)
 }
 
 /* Returns the sum of the weights' magnitudes. Where no plane can be fitted they give the mean. */
-static double compute_node_weights(const dw_mesh *mesh, dw_node_index node, float *weights)
+static double compute_node_weights(const dw_mesh *mesh, const dw_vec3 *centroids_m,
+                                   dw_node_index node, float *weights)
 {
     const dw_cell_index *cells = mesh->cells_around + mesh->first_around[node];
     const int count = mesh->first_around[node + 1] - mesh->first_around[node];
     const double mean_weight = 1.0 / count;
     dw_vec3 sum = {0};
     for (int i = 0; i < count; i++)
-        sum = dw_add(sum, mesh->centroids_m[cells[i]]);
+        sum = dw_add(sum, centroids_m[cells[i]]);
     const dw_vec3 centre = dw_scale(mean_weight, sum);
 
     dw_moments moments = {0};
     for (int i = 0; i < count; i++)
-        dw_moments_add(&moments, dw_subtract(mesh->centroids_m[cells[i]], centre));
+        dw_moments_add(&moments, dw_subtract(centroids_m[cells[i]], centre));
     const dw_vec3 at_m = mesh->nodes.points_m.items[node];
     const dw_vec3 slopes = free_axes(mesh, node);
     moments.xy *= slopes.x * slopes.y;
@@ -46,7 +46,7 @@ static double compute_node_weights(const dw_mesh *mesh, dw_node_index node, floa
     double magnitude = 0;
     for (int i = 0; i < count; i++) {
         const double weight =
-            mean_weight + dw_dot(projection, dw_subtract(mesh->centroids_m[cells[i]], centre));
+            mean_weight + dw_dot(projection, dw_subtract(centroids_m[cells[i]], centre));
         weights[i] = (float)weight;
         magnitude += fabs(weight);
     }
@@ -68,7 +68,7 @@ static conductance conductance_of(const dw_mesh *mesh, const dw_face *face, dw_f
     const dw_vec3 first = dw_subtract(at[nodes.of[1]], at[nodes.of[0]]);
     const dw_vec3 second = dw_subtract(at[nodes.of[2]], at[nodes.of[0]]);
     const dw_vec3 across =
-        dw_subtract(mesh->centroids_m[face->right], mesh->centroids_m[face->left]);
+        dw_subtract(dw_mesh_centroid(mesh, face->right), dw_mesh_centroid(mesh, face->left));
     const dw_vec3 normal = dw_cross(first, second); /* twice the area */
     const dw_vec3 k_by_axis = {k.horizontal_m2_s, k.horizontal_m2_s, k.vertical_m2_s};
     const dw_vec3 scaled_normal =
@@ -110,10 +110,13 @@ dw_flux_stencil dw_flux_stencil_create(const dw_mesh *mesh, const dw_sweep *swee
         .face_nodes = DW_NEW(dw_node_index, DW_NODES_PER_EXTRA_FACE *
                                                 dw_sweep_extra_faces(sweep, mesh->owned_count)),
     };
+    DW_AUTO_FREE dw_vec3 *centroids_m = dw_reallocate(NULL, mesh->cell_count, sizeof(dw_vec3));
+    for (dw_cell_index cell = 0; cell < mesh->cell_count; cell++)
+        centroids_m[cell] = dw_mesh_centroid(mesh, cell);
     for (int32_t i = 0; i < mesh->used_node_count; i++) {
         const dw_node_index node = mesh->used_nodes[i];
-        stencil.node_magnitudes[node] =
-            compute_node_weights(mesh, node, stencil.node_weights + mesh->first_around[node]);
+        stencil.node_magnitudes[node] = compute_node_weights(
+            mesh, centroids_m, node, stencil.node_weights + mesh->first_around[node]);
     }
     for (size_t i = 0; i < dw_mesh_ground_count(mesh); i++)
         stencil.ground_areas_m2[i] =

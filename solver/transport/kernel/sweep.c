@@ -1,24 +1,35 @@
 /* Sorts nodes, cells and faces into batches. */
 #include "solver/transport/kernel/sweep.h"
 
-/* Sorts 0 to count - 1, or `items` if given, by `parts`. */
+/* Sorts 0 to count - 1, or `items` if given, by `parts`. Neighbours are mostly in the same part,
+ * and would wait for each other's counts, so it works on several stretches of the items at once. */
 static dw_sweep_list counting_sort(int32_t batch_count, const int32_t *parts, const int32_t *items,
                                    int32_t count)
 {
-    const dw_sweep_list list = {DW_NEW(int32_t, count), DW_NEW(int32_t, 2 * batch_count + 1)};
-    for (int32_t i = 0; i < count; i++)
-        list.first[parts[i]]++;
-    for (int32_t part = 0; part < 2 * batch_count; part++)
-        list.first[part + 1] += list.first[part];
-    for (int32_t i = count; i-- > 0;)
-        list.items[--list.first[parts[i]]] = items ? items[i] : i;
+    enum { STRETCHES = 4 };
+    const int32_t length = (count + STRETCHES - 1) / STRETCHES, part_count = 2 * batch_count;
+    const dw_sweep_list list = {DW_NEW(int32_t, count), DW_NEW(int32_t, part_count + 1)};
+    DW_AUTO_FREE int32_t(*next)[STRETCHES] = dw_allocate(part_count, sizeof *next);
+    for (int32_t step = 0; step < length; step++)
+        for (int32_t stretch = 0, i = step; stretch < STRETCHES && i < count;
+             stretch++, i += length)
+            next[parts[i]][stretch]++;
+    for (int32_t part = 0, total = 0; part < part_count; list.first[++part] = total)
+        for (int stretch = 0; stretch < STRETCHES; stretch++) {
+            total += next[part][stretch];
+            next[part][stretch] = total - next[part][stretch];
+        }
+    for (int32_t step = 0; step < length; step++)
+        for (int32_t stretch = 0, i = step; stretch < STRETCHES && i < count;
+             stretch++, i += length)
+            list.items[next[parts[i]][stretch]++] = items ? items[i] : i;
     return list;
 }
 
 int32_t *dw_sweep_batches(const dw_sweep *sweep, const dw_mesh *mesh)
 {
     int32_t *batches = DW_NEW(int32_t, mesh->cell_count);
-    for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++)
+    for (dw_cell_index cell = 0, owned = mesh->owned_count; cell < owned; cell++)
         batches[cell] = dw_sweep_batch_of_run(sweep, cell / DW_SWEEP_BATCH_CELLS);
     for (int32_t i = mesh->inner_node_count; i < mesh->used_node_count; i++) {
         const int32_t *first = &mesh->first_around[mesh->used_nodes[i]];
@@ -30,30 +41,65 @@ int32_t *dw_sweep_batches(const dw_sweep *sweep, const dw_mesh *mesh)
     return batches;
 }
 
-static int32_t part_of(const dw_mesh *mesh, dw_cell_index cell, int32_t batch)
+static int32_t part_of(int face_count, int32_t batch)
 {
-    return 2 * batch + (dw_mesh_cell_face_count(mesh, cell) != DW_CORNERS);
+    return 2 * batch + (face_count != DW_CORNERS);
 }
 
-/* Lists the cell faces in the sweep's order. */
-static void list_neighbours(const dw_mesh *mesh, dw_sweep *sweep)
+/* Lists the cell faces of the cell at a position, and returns the part of its update pass. */
+DW_KERNEL int32_t list_neighbours(int face_count, const dw_mesh *mesh, const dw_sweep *sweep,
+                                  const int32_t *batches, int32_t position, int32_t first)
 {
-    const int32_t owned = mesh->owned_count;
+    const dw_cell_index cell = sweep->face_pass.items[position];
+    const dw_cell_face *faces = dw_mesh_stream_cell_faces(mesh, cell);
+    int32_t latest = batches[cell];
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++) {
+        const int32_t neighbour = sweep->neighbours[first + k] = faces[k].neighbour;
+        latest = batches[neighbour] > latest ? batches[neighbour] : latest;
+    }
+    sweep->positions[cell] = position;
+    sweep->first_face[position + 1] = first + face_count;
+    return part_of(face_count, latest);
+}
+
+/* Lists the cell faces in the order of the face pass, and from them finds that of the update pass.
+ * `parts` is work space. */
+static void order_updates(const dw_mesh *mesh, dw_sweep *sweep, const int32_t *batches,
+                          int32_t *parts)
+{
+    const int32_t owned = mesh->owned_count, *cells = sweep->face_pass.items;
     sweep->positions = DW_NEW(int32_t, owned);
     sweep->first_face = DW_NEW(int32_t, owned + 1);
-    sweep->first_update_face = DW_NEW(int32_t, owned);
     sweep->neighbours = DW_NEW(int32_t, mesh->first_cell_face[owned]);
-    for (int32_t position = 0, next = 0; position < owned; position++) {
-        const dw_cell_index cell = sweep->face_pass.items[position];
-        const int32_t end = mesh->first_cell_face[cell + 1];
-        sweep->positions[cell] = position;
-        for (int32_t i = mesh->first_cell_face[cell]; i < end; i++)
-            sweep->neighbours[next++] = mesh->cell_faces[i].neighbour;
-        sweep->first_face[position + 1] = next;
+    for (int32_t batch = 0, position = 0, first = 0; batch < sweep->last_batch; batch++) {
+        const int32_t *starts = sweep->face_pass.first + 2 * (size_t)batch;
+        for (const int32_t end = starts[1]; position < end; position++, first += DW_CORNERS)
+            parts[cells[position]] =
+                list_neighbours(DW_CORNERS, mesh, sweep, batches, position, first);
+        for (; position < starts[2]; first = sweep->first_face[++position])
+            parts[cells[position]] = list_neighbours(dw_mesh_cell_face_count(mesh, cells[position]),
+                                                     mesh, sweep, batches, position, first);
     }
+    sweep->update_pass = counting_sort(sweep->last_batch + 1, parts, NULL, owned);
+    sweep->first_update_face = DW_NEW(int32_t, owned);
     for (int32_t i = 0; i < owned; i++)
         sweep->first_update_face[i] =
             sweep->first_face[sweep->positions[sweep->update_pass.items[i]]];
+}
+
+/* The cells around a node are in forest order, and so are the batches but for the border's and the
+ * ghosts'. So no cell after one in an earlier batch than the border's can be earlier still. */
+static int32_t earliest_batch(const dw_mesh *mesh, const dw_sweep *sweep, const int32_t *batches,
+                              dw_node_index node)
+{
+    int32_t earliest = sweep->last_batch;
+    for (int32_t around = mesh->first_around[node];
+         around < mesh->first_around[node + 1] && earliest >= sweep->border_batch; around++) {
+        const int32_t batch = batches[mesh->cells_around[around]];
+        earliest = batch < earliest ? batch : earliest;
+    }
+    return earliest;
 }
 
 dw_sweep dw_sweep_create(const dw_mesh *mesh)
@@ -64,32 +110,15 @@ dw_sweep dw_sweep_create(const dw_mesh *mesh)
     DW_AUTO_FREE int32_t *batches = dw_sweep_batches(&sweep, mesh);
     DW_AUTO_FREE int32_t *parts = DW_NEW(int32_t, owned + mesh->used_node_count);
 
-    for (int32_t i = 0; i < mesh->used_node_count; i++) {
-        const int32_t *first = &mesh->first_around[mesh->used_nodes[i]];
-        int32_t earliest = sweep.last_batch;
-        for (int32_t around = first[0]; around < first[1]; around++) {
-            const int32_t batch = batches[mesh->cells_around[around]];
-            earliest = batch < earliest ? batch : earliest;
-        }
-        parts[i] = 2 * earliest;
-    }
+    for (int32_t i = 0; i < mesh->used_node_count; i++)
+        parts[i] = 2 * earliest_batch(mesh, &sweep, batches, mesh->used_nodes[i]);
     sweep.nodes =
         counting_sort(sweep.last_batch + 1, parts, mesh->used_nodes, mesh->used_node_count);
 
     for (dw_cell_index cell = 0; cell < owned; cell++)
-        parts[cell] = part_of(mesh, cell, batches[cell]);
+        parts[cell] = part_of(dw_mesh_cell_face_count(mesh, cell), batches[cell]);
     sweep.face_pass = counting_sort(sweep.last_batch + 1, parts, NULL, owned);
-
-    for (dw_cell_index cell = 0; cell < owned; cell++) {
-        int32_t latest = batches[cell];
-        for (int32_t i = mesh->first_cell_face[cell]; i < mesh->first_cell_face[cell + 1]; i++) {
-            const int32_t batch = batches[mesh->cell_faces[i].neighbour];
-            latest = batch > latest ? batch : latest;
-        }
-        parts[cell] = part_of(mesh, cell, latest);
-    }
-    sweep.update_pass = counting_sort(sweep.last_batch + 1, parts, NULL, owned);
-    list_neighbours(mesh, &sweep);
+    order_updates(mesh, &sweep, batches, parts);
     return sweep;
 }
 

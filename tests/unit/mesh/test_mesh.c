@@ -25,7 +25,7 @@ static void assert_faces_tile_the_box(const dw_mesh *mesh)
             const dw_vec3 on_face =
                 mesh->nodes.points_m.items[dw_mesh_face_nodes(mesh, face).of[0]];
             gap_m2 = dw_add(gap_m2, area);
-            volume_m3 += dw_dot(area, dw_subtract(on_face, mesh->centroids_m[cell])) / 3;
+            volume_m3 += dw_dot(area, dw_subtract(on_face, dw_mesh_centroid(mesh, cell))) / 3;
             assert_int_equal(cell_face.outward > 0 ? face->right : face->left, cell_face.neighbour);
             if (cell_face.neighbour == cell)
                 dw_exact_sum_add(&boundary_m2, sqrt(dw_dot(area, area)));

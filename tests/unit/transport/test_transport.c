@@ -229,7 +229,7 @@ static void set_blob(fixture *f, size_t lane, double centre, double sigma)
 {
     const dw_vec3 size_m = dw_subtract(BOX_MAX_M, BOX_MIN_M);
     for (int32_t cell = 0; cell < f->mesh->owned_count; cell++) {
-        const dw_vec3 at_m = dw_subtract(f->mesh->centroids_m[cell], BOX_MIN_M);
+        const dw_vec3 at_m = dw_subtract(dw_mesh_centroid(f->mesh, cell), BOX_MIN_M);
         const dw_vec3 off = {at_m.x / size_m.x - centre, at_m.y / size_m.y - centre,
                              at_m.z / size_m.z - centre};
         f->ppb[cell * f->stride + lane] =
