@@ -58,8 +58,8 @@ static void transform(const transformation *work, dw_puff_indices indices)
         dw_ring_chemistry_react(work->rings, reacting, duration_s);
 }
 
-/* Transforms the new puffs that have footprints, or the others. The plumes of either kind all have
- * the same stages. */
+/* Transforms the new puffs that have footprints, or the others. With chemistry, the plumes of
+ * either kind all have the same stages. */
 static void transform_stages(const transformation *work, bool with_footprints)
 {
     const dw_puffs *puffs = work->puffs;
@@ -70,11 +70,13 @@ static void transform_stages(const transformation *work, bool with_footprints)
             DW_PUSH(&stage, i);
     while (stage.count > 0) {
         transform(work, stage);
-        const size_t at = stage.items[0];
-        if (at == 0 || puffs->list.items[at - 1]->stage != puffs->list.items[at]->stage + 1)
-            break;
-        for (size_t i = 0; i < stage.count; i++)
-            stage.items[i]--;
+        size_t kept = 0;
+        for (size_t i = 0; i < stage.count; i++) {
+            const size_t at = stage.items[i];
+            if (at > 0 && puffs->list.items[at - 1]->stage == puffs->list.items[at]->stage + 1)
+                stage.items[kept++] = at - 1;
+        }
+        stage.count = kept;
     }
 }
 

@@ -198,3 +198,18 @@ void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff_weather *weathe
     mixing->variance_m2 = motion->variance_m2;
     mixing->column = column;
 }
+
+DW_VECTOR_PATHS double dw_puff_column_greatest_kz_m2_s(const dw_puff_column *column,
+                                                       dw_puff_weather *weather)
+{
+    const double count = column->count;
+    const double *kz_m2_s =
+        dw_puff_weather_layers(weather, column->level, column->first, column->first + column->count)
+            .kz_m2_s;
+    dw_puff_lanes greatest_m2_s = {0};
+    for (ptrdiff_t k = 0; k < DW_PUFF_LAYERS; k += DW_PUFF_LANES)
+        DW_EACH_PUFF_LANE (i)
+            greatest_m2_s[i] = dw_max(
+                greatest_m2_s[i], kz_m2_s[k + i] * (dw_puff_layer_numbers[k + i] < count ? 1 : 0));
+    return dw_puff_lanes_max(greatest_m2_s);
+}

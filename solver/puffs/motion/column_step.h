@@ -18,3 +18,7 @@ typedef struct {
  * for dw_puff_columns_mix. */
 void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff_weather *weather,
                                  const dw_puff_motion *motion, dw_puff_mixing *mixing);
+
+/* Returns the greatest Kz within the column's window, where the mixing does not vary horizontally.
+ */
+double dw_puff_column_greatest_kz_m2_s(const dw_puff_column *column, dw_puff_weather *weather);

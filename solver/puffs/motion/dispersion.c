@@ -45,13 +45,15 @@ void dw_puffs_drop_empty(dw_puffs *puffs)
 typedef struct {
     size_t first, end;              /* its puffs in the list */
     const dw_puff_release *release; /* or null for an old puff */
+    size_t first_stage;             /* of that release, in the plan */
+    dw_marching_puff marching;      /* of an old puff */
 } task;
 
 /* The tasks are in the order of their puffs. */
 typedef struct {
     dw_puffs *puffs;
     const dw_puff_step *step;
-    dw_puff_stages stages[2]; /* without a footprint, and with one */
+    dw_puff_stages stages;
     DW_ARRAY(task) tasks;
     DW_ARRAY(double) substeps; /* by task */
 } plan;
@@ -68,20 +70,23 @@ static void plan_old_puff(plan *work, dw_puff *puff)
     dw_puffs *puffs = work->puffs;
     puff->stage = -1;
     puff->cohort_ppb_m3 = puff->is.emitted_ppb_m3;
-    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + 1, NULL});
-    DW_PUSH(&work->substeps, dw_puff_substep_count(puffs, puff, work->step));
+    const size_t index = puffs->list.count;
+    task own = {index, index + 1, .marching = dw_puff_begin_marching(puff, index)};
+    DW_PUSH(&work->substeps, dw_puff_divide_step(puffs, work->step, &own.marching));
+    DW_PUSH(&work->tasks, own);
     DW_PUSH(&puffs->list, puff);
 }
 
 static void plan_train(plan *work, const dw_puff_release *release)
 {
     dw_puffs *puffs = work->puffs;
-    dw_puff_stages *stages = &work->stages[release->footprint != NULL];
-    if (stages->count == 0)
-        *stages = dw_puff_train_plan(work->step, release->footprint);
-    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + stages->count, release});
-    DW_PUSH(&work->substeps, (double)stages->count);
-    for (size_t i = 0; i < stages->count; i++)
+    const size_t first_stage = work->stages.count;
+    dw_puff_train_plan(puffs, release, work->step, &work->stages);
+    const size_t count = work->stages.count - first_stage;
+    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + count, release,
+                                 .first_stage = first_stage});
+    DW_PUSH(&work->substeps, (double)count);
+    for (size_t i = 0; i < count; i++)
         DW_PUSH(&puffs->list, NULL);
 }
 
@@ -118,19 +123,19 @@ typedef struct {
 static void begin_task(const plan *work, size_t index, lanes *busy)
 {
     const task *own = &work->tasks.items[index];
-    dw_puff *puff = own->release ? dw_puff_train_start(work->puffs, own->release, work->step)
-                                 : work->puffs->list.items[own->first];
     const int lane = busy->count++;
     busy->marching[lane] =
-        (dw_marching_puff){puff, dw_plume_rise_at(&puff->is.rise, puff->is.age_s),
-                           work->step->duration_s / work->substeps.items[index], own->first};
+        own->release ? dw_puff_begin_marching(
+                           dw_puff_train_start(work->puffs, own->release, work->step), own->first)
+                     : own->marching;
     busy->tasks[lane] = index;
     busy->substeps_done[lane] = 0;
 }
 
-static dw_puff_stages stages_of(const plan *work, const task *train)
+static dw_puff_stage stage_of(const plan *work, const lanes *busy, int lane)
 {
-    return work->stages[train->release->footprint != NULL];
+    const task *train = &work->tasks.items[busy->tasks[lane]];
+    return work->stages.items[train->first_stage + busy->substeps_done[lane]];
 }
 
 /* Sets the next sub-step of a train to reach its next stage. */
@@ -140,7 +145,7 @@ static void aim(const plan *work, lanes *busy, int lane)
     if (!own->release)
         return;
     dw_marching_puff *marching = &busy->marching[lane];
-    const dw_puff_stage ages = stages_of(work, own).items[busy->substeps_done[lane]];
+    const dw_puff_stage ages = stage_of(work, busy, lane);
     marching->duration_s = (ages.begin_s + ages.end_s) / 2 - marching->puff->is.age_s;
     marching->index = own->end - 1 - busy->substeps_done[lane];
 }
@@ -152,8 +157,8 @@ static void follow_up(const plan *work, lanes *busy, int lane)
     dw_puff *puff = busy->marching[lane].puff;
     if (own->release)
         work->puffs->list.items[busy->marching[lane].index] =
-            dw_puff_train_stage(work->puffs, puff, own->release, work->step, stages_of(work, own),
-                                busy->substeps_done[lane]);
+            dw_puff_train_stage(work->puffs, puff, own->release, work->step,
+                                stage_of(work, busy, lane), busy->substeps_done[lane]);
     if (++busy->substeps_done[lane] < work->substeps.items[busy->tasks[lane]])
         return;
     if (own->release)
@@ -240,10 +245,10 @@ void dw_puffs_disperse(dw_puffs *puffs, const dw_puff_step *step, dw_comm *comm,
     dw_puffs_merge(puffs, step);
     plan work = {.puffs = puffs, .step = step};
     plan_tasks(&work);
-    const double longest_train = dw_max((double)work.stages[0].count, (double)work.stages[1].count);
+    const double mean_train = (double)work.stages.count / dw_max((double)step->release_count, 1);
     const dw_tasks tasks = {work.tasks.count,
                             work.substeps.items,
-                            IDLE_LANES * longest_train,
+                            IDLE_LANES * mean_train,
                             &work,
                             march,
                             packed_size,
@@ -252,8 +257,7 @@ void dw_puffs_disperse(dw_puffs *puffs, const dw_puff_step *step, dw_comm *comm,
     dw_shared_work_do(sharing, comm, &tasks, NULL);
     dw_puffs_sort_losses(puffs);
     dw_puffs_index(puffs);
-    free(work.stages[0].items);
-    free(work.stages[1].items);
+    free(work.stages.items);
     free(work.tasks.items);
     free(work.substeps.items);
 }

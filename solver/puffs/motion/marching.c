@@ -7,7 +7,8 @@
 #include "solver/puffs/motion/slope_contact.h"
 #include "solver/puffs/motion/terrain_step.h"
 
-/* A sub-step lasts at most this share of the age at the step's end. */
+/* A sub-step lasts at most this share of the age at the step's end, or adds at most this share of
+ * the vertical variance. */
 #define SUBSTEP_SHARE (1.0 / 3)
 
 /* Appends a loss that lies along the path from `before` to `after`, and returns its shares. */
@@ -27,6 +28,20 @@ static double *add_loss(dw_puffs *puffs, const dw_marching_puff *own, dw_puff_lo
     return dw_puffs_add_loss(puffs, (dw_puff_loss){kind, at, puff->footprint, own->index});
 }
 
+static double mean_ky_m2_s(const dw_puffs *puffs, const dw_marching_puff *own,
+                           const dw_atmosphere *atmosphere)
+{
+    const dw_puff *puff = own->puff;
+    const double share = 1.0 / own->ky_points;
+    double mean_m2_s = 0;
+    for (int i = 0; i < own->ky_points; i++) {
+        const double age_s = puff->is.age_s + (i + 0.5) * share * own->duration_s;
+        mean_m2_s += share * dw_atmosphere_ky_m2_s(atmosphere, dw_puff_centre_m(puff, puffs->grid),
+                                                   age_s, puff->is.rise.start_m);
+    }
+    return mean_m2_s;
+}
+
 /* Brings the stage of the rise to the sub-step's end. */
 static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
                                 const dw_puff_step *step)
@@ -34,12 +49,11 @@ static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
     const dw_puff *puff = own->puff;
     const double duration_s = own->duration_s;
     const dw_plume_rise *rise = &puff->is.rise;
-    const double age_s = puff->is.age_s, middle_s = age_s + duration_s / 2;
+    const double age_s = puff->is.age_s;
     const dw_plume_rise_stage from = own->rise,
                               to = from.is_over ? from : dw_plume_rise_at(rise, age_s + duration_s);
     own->rise = to;
-    const double ky_m2_s = dw_atmosphere_ky_m2_s(
-        step->weather->atmosphere, dw_puff_centre_m(puff, puffs->grid), middle_s, rise->start_m);
+    const double ky_m2_s = mean_ky_m2_s(puffs, own, step->weather->atmosphere);
     return (dw_puff_motion){
         .duration_s = duration_s,
         .source_m = puff->is.source_m,
@@ -164,14 +178,48 @@ void dw_puff_measure(const dw_puffs *puffs, dw_puff *puff)
     puff->growth = dw_max(log(wider * pow(before_per_m / puff->outline.mean_per_m, 2)), 0);
 }
 
-int dw_puff_substep_count(const dw_puffs *puffs, const dw_puff *puff, const dw_puff_step *step)
+dw_marching_puff dw_puff_begin_marching(dw_puff *puff, size_t index)
 {
-    const double end_s = puff->is.age_s + step->duration_s;
-    double parts = step->duration_s * step->fineness / (SUBSTEP_SHARE * end_s);
-    if (step->weather->has_terrain)
-        parts = dw_max(parts,
-                       step->fineness * dw_puff_terrain_strides(step->weather, &puff->outline,
-                                                                dw_puff_centre_m(puff, puffs->grid),
-                                                                step->duration_s));
-    return (int)ceil(parts);
+    return (dw_marching_puff){puff, dw_plume_rise_at(&puff->is.rise, puff->is.age_s),
+                              .ky_points = 1, .index = index};
+}
+
+/* Returns whether a puff does nothing but drift and spread, in the same weather all the way. */
+static bool only_drifts(const dw_marching_puff *own, const dw_puff_step *step)
+{
+    const dw_puff_weather *weather = step->weather;
+    return own->rise.is_over && !own->puff->column.profiles && !step->washout &&
+           !weather->wind_varies && !weather->has_terrain && weather->upward_m_s == 0;
+}
+
+/* Returns how much of a puff's vertical variance at the step's end the step can add. If the puff
+ * had always spread at that rate, this would be the step's share of its age. It is far less where
+ * its rise has left it deep, in air that hardly mixes. */
+static double deepening_share(const dw_puff *puff, const dw_puff_step *step)
+{
+    const double added_m2 =
+        2 * dw_puff_column_greatest_kz_m2_s(&puff->column, step->weather) * step->duration_s;
+    return added_m2 / (added_m2 + puff->outline.sigma_z_m * puff->outline.sigma_z_m);
+}
+
+static double parts_for(double share, const dw_puff_step *step)
+{
+    return dw_max(ceil(share * step->fineness / SUBSTEP_SHARE), 1);
+}
+
+int dw_puff_divide_step(const dw_puffs *puffs, const dw_puff_step *step, dw_marching_puff *own)
+{
+    const dw_puff *puff = own->puff;
+    const double by_age = parts_for(step->duration_s / (puff->is.age_s + step->duration_s), step);
+    double parts = by_age;
+    if (step->weather->has_terrain) {
+        const double strides = dw_puff_terrain_strides(
+            step->weather, &puff->outline, dw_puff_centre_m(puff, puffs->grid), step->duration_s);
+        parts = dw_max(parts, ceil(step->fineness * strides));
+    }
+    if (by_age > 1 && only_drifts(own, step))
+        parts = dw_min(parts, parts_for(deepening_share(puff, step), step));
+    own->duration_s = step->duration_s / parts;
+    own->ky_points = (int)ceil(by_age / parts);
+    return (int)parts;
 }

@@ -6,16 +6,20 @@
 /* No puff or loss is narrower than this. */
 #define DW_PUFF_MIN_SIGMA_M 0.1
 
-/* Returns into how many sub-steps an old puff's step is divided. */
-int dw_puff_substep_count(const dw_puffs *puffs, const dw_puff *puff, const dw_puff_step *step);
-
 /* A puff that is being marched. */
 typedef struct {
     dw_puff *puff;
     dw_plume_rise_stage rise; /* at its age */
     double duration_s;        /* of its next sub-step */
+    int ky_points;            /* at how many ages in that sub-step Ky is evaluated */
     size_t index;             /* in the list, of the puff to which that sub-step's losses belong */
 } dw_marching_puff;
+
+/* Leaves the sub-step's duration to the caller. */
+dw_marching_puff dw_puff_begin_marching(dw_puff *puff, size_t index);
+
+/* Divides an old puff's step into equal sub-steps, and returns their number. */
+int dw_puff_divide_step(const dw_puffs *puffs, const dw_puff_step *step, dw_marching_puff *own);
 
 /* Takes one sub-step of each of up to DW_PUFF_LANES puffs, and appends their losses. Their outlines
  * stay as they were. */
