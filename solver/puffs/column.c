@@ -171,17 +171,29 @@ DW_VECTOR_PATHS void dw_puff_column_merge(dw_puff_column *column, dw_puff_column
         last = clamp((both[i]->first + both[i]->count - 1) >> finer, last, INT32_MAX);
     }
     const int coarser = levels_to_fit(first, last);
-    for (size_t i = 0; i < DW_COUNT(both); i++) {
-        if (column->profiles || other->profiles)
-            dw_puff_column_add_profiles(both[i]);
-        regrid(both[i], both[i]->level - level + coarser, first >> coarser, last >> coarser);
+    if (column->profiles || other->profiles) {
+        dw_puff_column_add_profiles(column);
+        dw_puff_column_add_profiles(other);
     }
-    DW_EACH_MOMENT (moment)
+    regrid(column, column->level - level + coarser, first >> coarser, last >> coarser);
+    const int finer = other->level - column->level;
+    regrid(other, finer, other->first >> finer, (other->first + other->count - 1) >> finer);
+
+    const ptrdiff_t by = other->first - column->first;
+    const double low = (double)by;
+    DW_EACH_MOMENT (moment) {
+        double *row = column->moments[moment];
+        const double *added = other->moments[moment];
         DW_EACH_LAYER (k)
-            column->moments[moment][k] =
-                (1 - share) * column->moments[moment][k] + share * other->moments[moment][k];
-    for (size_t i = 0; column->profiles && i < column->count * column->stride; i++)
-        column->profiles[i] = (1 - share) * column->profiles[i] + share * other->profiles[i];
+            row[k] = (1 - share) * row[k] +
+                     share * (dw_puff_layer_numbers[k] >= low ? added[k - by] : 0);
+    }
+    const size_t stride = column->stride, skipped = by * stride;
+    for (size_t i = 0; column->profiles && i < column->count * stride; i++)
+        column->profiles[i] =
+            (1 - share) * column->profiles[i] + (i >= skipped && i < skipped + other->count * stride
+                                                     ? share * other->profiles[i - skipped]
+                                                     : 0);
 }
 
 /* For so many bytes memcpy uses a string instruction, whose results the next loads would wait for.
@@ -205,16 +217,11 @@ DW_VECTOR_PATHS void dw_puff_column_stretch(dw_puff_column *column, double dx, d
     }
 }
 
-DW_KERNEL dw_puff_moments total_of(const dw_puff_column *column)
+DW_VECTOR_PATHS dw_puff_moments dw_puff_column_total(const dw_puff_column *column)
 {
     return (dw_puff_moments){dw_puff_row_sum(column->m),  dw_puff_row_sum(column->x),
                              dw_puff_row_sum(column->y),  dw_puff_row_sum(column->xx),
                              dw_puff_row_sum(column->yy), dw_puff_row_sum(column->xy)};
-}
-
-DW_VECTOR_PATHS dw_puff_moments dw_puff_column_total(const dw_puff_column *column)
-{
-    return total_of(column);
 }
 
 DW_VECTOR_PATHS dw_xy dw_puff_column_centroid(const dw_puff_column *column)
@@ -255,30 +262,29 @@ dw_puff_moments dw_puff_column_slice(const dw_puff_column *column, dw_puff_grid 
 DW_VECTOR_PATHS dw_puff_outline dw_puff_column_outline(const dw_puff_column *column,
                                                        dw_puff_grid grid)
 {
-    const double lowest = column->first;
-    _Alignas(64) dw_puff_row counted, per_mass, densities;
-    DW_EACH_LAYER (k) {
-        const double m = column->m[k], mass = m + 1e-100; /* never zero */
-        const double thickness = 2 * (lowest + dw_puff_layer_numbers[k]) + 1,
-                     per_both = 1 / (mass * thickness);
-        counted[k] = m >= DW_PUFF_NEGLIGIBLE_SHARE ? 1 : 0;
-        per_mass[k] = thickness * per_both;
-        densities[k] = m * mass * per_both;
-    }
+    const double lowest = column->first, nowhere = -1e30;
+    dw_puff_lanes mass = {0}, all_x = {0}, all_y = {0}, all_xx = {0}, all_yy = {0};
     dw_puff_lanes xx = {0}, yy = {0}, xy = {0}, z = {0}, zz = {0}, peak = {0}, mean = {0};
-    dw_puff_lanes west = {0}, east = {0}, south = {0}, north = {0}, widest_x = {0}, widest_y = {0};
-    const dw_puff_moments total = total_of(column);
-    const dw_puff_gaussian whole = dw_puff_moments_gaussian(total);
+    dw_puff_lanes west, east, south, north, widest_x = {0}, widest_y = {0};
+    DW_EACH_PUFF_LANE (lane)
+        west[lane] = east[lane] = south[lane] = north[lane] = nowhere;
     for (ptrdiff_t first = 0; first < column->count; first += DW_PUFF_LANES) {
         DW_EACH_PUFF_LANE (lane) {
             const ptrdiff_t k = first + lane;
             const double m = column->m[k], i = lowest + dw_puff_layer_numbers[k];
             const double centre = i * i + i + 0.5, thickness = 2 * i + 1;
-            const double counts = counted[k], per_m = counts * per_mass[k], density = densities[k];
+            const double never_zero = m + 1e-100, per_both = 1 / (never_zero * thickness);
+            const double counts = m >= DW_PUFF_NEGLIGIBLE_SHARE ? 1 : 0,
+                         left_out = (1 - counts) * nowhere;
+            const double per_m = counts * thickness * per_both, density = m * never_zero * per_both;
             const double x = column->x[k] * per_m, y = column->y[k] * per_m;
             const double own_xx = counts * column->xx[k] - column->x[k] * x,
                          own_yy = counts * column->yy[k] - column->y[k] * y;
-            const double dx = x - counts * whole.x, dy = y - counts * whole.y;
+            mass[lane] += m;
+            all_x[lane] += column->x[k];
+            all_y[lane] += column->y[k];
+            all_xx[lane] += column->xx[k];
+            all_yy[lane] += column->yy[k];
             xx[lane] += own_xx;
             yy[lane] += own_yy;
             xy[lane] += counts * column->xy[k] - column->x[k] * y;
@@ -286,14 +292,18 @@ DW_VECTOR_PATHS dw_puff_outline dw_puff_column_outline(const dw_puff_column *col
             zz[lane] += m * (centre * centre + thickness * thickness * (1.0 / 12));
             peak[lane] = dw_max(peak[lane], density);
             mean[lane] += m * density;
-            west[lane] = dw_max(west[lane], -dx);
-            east[lane] = dw_max(east[lane], dx);
-            south[lane] = dw_max(south[lane], -dy);
-            north[lane] = dw_max(north[lane], dy);
+            west[lane] = dw_max(west[lane], left_out - x);
+            east[lane] = dw_max(east[lane], left_out + x);
+            south[lane] = dw_max(south[lane], left_out - y);
+            north[lane] = dw_max(north[lane], left_out + y);
             widest_x[lane] = dw_max(widest_x[lane], own_xx * per_m);
             widest_y[lane] = dw_max(widest_y[lane], own_yy * per_m);
         }
     }
+    const dw_puff_moments total = {dw_puff_lanes_sum(mass), dw_puff_lanes_sum(all_x),
+                                   dw_puff_lanes_sum(all_y), dw_puff_lanes_sum(all_xx),
+                                   .yy = dw_puff_lanes_sum(all_yy)};
+    const dw_puff_gaussian whole = dw_puff_moments_gaussian(total);
     const double unit_m = dw_puff_grid_unit_m(grid, column->level),
                  height = dw_puff_lanes_sum(z) / total.m;
     const double reach_x = DW_PUFF_REACH * sqrt(dw_puff_lanes_max(widest_x)),
@@ -308,9 +318,9 @@ DW_VECTOR_PATHS dw_puff_outline dw_puff_column_outline(const dw_puff_column *col
         .sigma_z_m = unit_m * sqrt(dw_puff_lanes_sum(zz) / total.m - height * height),
         .peak_per_m = dw_puff_lanes_max(peak) / unit_m,
         .mean_per_m = dw_puff_lanes_sum(mean) / unit_m,
-        .min_m = {whole.x - dw_puff_lanes_max(west) - reach_x,
-                  whole.y - dw_puff_lanes_max(south) - reach_y, unit_m * bottom * bottom},
-        .max_m = {whole.x + dw_puff_lanes_max(east) + reach_x,
-                  whole.y + dw_puff_lanes_max(north) + reach_y, unit_m * top * top},
+        .min_m = {-dw_puff_lanes_max(west) - reach_x, -dw_puff_lanes_max(south) - reach_y,
+                  unit_m * bottom * bottom},
+        .max_m = {dw_puff_lanes_max(east) + reach_x, dw_puff_lanes_max(north) + reach_y,
+                  unit_m * top * top},
     };
 }

@@ -33,8 +33,12 @@ DW_KERNEL double dw_puff_lanes_sum(const dw_puff_lanes values)
 
 DW_KERNEL double dw_puff_lanes_max(const dw_puff_lanes values)
 {
-    return dw_max(dw_max(dw_max(values[0], values[4]), dw_max(values[2], values[6])),
-                  dw_max(dw_max(values[1], values[5]), dw_max(values[3], values[7])));
+    enum { HALF = DW_PUFF_LANES / 2 };
+    double half[HALF];
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < HALF; i++)
+        half[i] = dw_max(values[i], values[HALF + i]);
+    return dw_max(dw_max(half[0], half[2]), dw_max(half[1], half[3]));
 }
 
 DW_KERNEL double dw_puff_row_sum(const dw_puff_row row)

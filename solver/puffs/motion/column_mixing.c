@@ -9,7 +9,9 @@
  *
  * A tridiagonal solve is a chain of operations that each wait for the last. So several columns are
  * transposed into the lanes of vectors, and solved side by side. The first stage is eliminated
- * upwards and the second downwards, so that two of their four sweeps are one. */
+ * upwards and the second downwards, so that two of their four sweeps are one. Each stage's solution
+ * is left undivided by its pivots until it is used. Horizontal spreading is the same in all layers,
+ * so it commutes with the rest, and comes last. */
 #include "solver/puffs/motion/column_mixing.h"
 
 #include <float.h>
@@ -25,6 +27,9 @@
  * shape. */
 #define CANCELLED_SHARE 0.3
 
+/* The second stage is computed in units of this, which spares a multiplication of each moment. */
+#define SECOND_SCALE (DW_PUFF_EXTRAPOLATION - 1)
+
 /* A row of each of `width` columns, at [layer * width + lane]. The spare layer keeps rows from
  * falling on the same sets of the cache. */
 typedef double rows[(DW_PUFF_LAYERS + 1) * DW_PUFF_LANES];
@@ -32,20 +37,25 @@ typedef double rows[(DW_PUFF_LAYERS + 1) * DW_PUFF_LANES];
 enum { UP = DW_PUFF_MOMENTS, DOWN, EAST, NORTH, ROWS };
 
 typedef struct {
-    _Alignas(64) rows moments[DW_PUFF_MOMENTS]; /* at the start, and then of the second stage */
+    union {
+        struct {
+            rows moments[DW_PUFF_MOMENTS]; /* at the start, and then of the second stage */
+            rows up, down, east_m_s, north_m_s;
+        };
+        _Alignas(64) rows transposed[ROWS];
+    };
     rows first_stage[DW_PUFF_MOMENTS];
-    rows up, down, east_m_s, north_m_s;
-    rows per_pivot;
+    rows per_pivot, second_per_pivot;
     dw_puff_lanes duration_s, variance_m2, last;
     dw_puff_lanes total, raised; /* the mass at the end, and how much of it was raised to zero */
-    ptrdiff_t depth;             /* the most layers of any column, rounded up to whole vectors */
+    ptrdiff_t depth;             /* the most layers of any column */
     const double *from[ROWS][DW_PUFF_LANES];
 } batch;
 
 /* What a sweep takes from one layer to the next. */
 typedef struct {
     _Alignas(64) dw_puff_lanes moments[DW_PUFF_MOMENTS];
-    dw_puff_lanes rate, per_pivot;
+    dw_puff_lanes share; /* of those, which the next layer gets: a rate over a pivot */
 } carry;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): `lane` is the name to declare */
@@ -76,34 +86,35 @@ DW_KERNEL dw_puff_moments scaled(double factor, dw_puff_moments a)
                              factor * a.xx, factor * a.yy, factor * a.xy};
 }
 
-/* Moves a layer with its wind, and spreads it. */
+/* Moves a layer with its wind. */
 DW_KERNEL dw_puff_moments moved(dw_puff_moments a, double east_m_s, double north_m_s,
-                                double duration_s, double variance_m2)
+                                double duration_s)
 {
-    const double dx = east_m_s * duration_s, dy = north_m_s * duration_s,
-                 spread = variance_m2 * a.m;
+    const double dx = east_m_s * duration_s, dy = north_m_s * duration_s;
     const double x = a.x + dx * a.m, y = a.y + dy * a.m;
-    return (dw_puff_moments){a.m,
-                             x,
-                             y,
-                             a.xx + (dx * (a.x + x) + spread),
-                             a.yy + (dy * (a.y + y) + spread),
-                             a.xy + (dx * a.y + dy * x)};
+    return (dw_puff_moments){
+        a.m, x, y, a.xx + dx * (a.x + x), a.yy + dy * (a.y + y), a.xy + (dx * a.y + dy * x)};
 }
 
 /* Does that for a share of the step, to the layer at `i` in the batch. */
 DW_KERNEL dw_puff_moments moved_in(const batch *work, ptrdiff_t i, ptrdiff_t lane, double share,
                                    dw_puff_moments a)
 {
-    return moved(a, work->east_m_s[i], work->north_m_s[i], share * work->duration_s[lane],
-                 share * work->variance_m2[lane]);
+    return moved(a, work->east_m_s[i], work->north_m_s[i], share * work->duration_s[lane]);
+}
+
+DW_KERNEL dw_puff_moments widened(dw_puff_moments a, double variance_m2)
+{
+    return (dw_puff_moments){a.m, a.x, a.y, a.xx + variance_m2 * a.m, a.yy + variance_m2 * a.m,
+                             a.xy};
 }
 
 /* Returns a positive number if a layer's variance exceeds `least_m2` in every direction. */
 DW_KERNEL double spread_beyond(dw_puff_moments a, double least_m2)
 {
-    const double xx = a.m * (a.xx - a.m * least_m2) - a.x * a.x,
-                 yy = a.m * (a.yy - a.m * least_m2) - a.y * a.y, xy = a.m * a.xy - a.x * a.y;
+    a = widened(a, -least_m2);
+    const double xx = a.m * a.xx - a.x * a.x, yy = a.m * a.yy - a.y * a.y,
+                 xy = a.m * a.xy - a.x * a.y;
     return dw_min(xx, xx * yy - xy * xy);
 }
 
@@ -116,7 +127,8 @@ DW_KERNEL void gather(int width, batch *work, const dw_puff_mixing *columns, int
         DW_EACH_MOMENT (moment)
             work->from[moment][lane] = own->column->moments[moment];
         work->from[UP][lane] = own->up;
-        work->from[DOWN][lane] = own->down;
+        work->from[DOWN][lane] = own->down + 1;
+        work->down[lane] = own->down[0];
         work->from[EAST][lane] = own->east_m_s;
         work->from[NORTH][lane] = own->north_m_s;
         work->duration_s[lane] = own->duration_s;
@@ -124,16 +136,14 @@ DW_KERNEL void gather(int width, batch *work, const dw_puff_mixing *columns, int
         work->last[lane] = own->column->count - 1;
         most = own->column->count > most ? own->column->count : most;
     }
-    work->depth = (ptrdiff_t)(most + DW_PUFF_LANES - 1) / DW_PUFF_LANES * DW_PUFF_LANES;
+    work->depth = most;
 }
 
-/* Transposes a vector's worth of layers, from `first` on. */
-DW_KERNEL void load(int width, batch *work, ptrdiff_t first)
+/* Transposes a vector's worth of one row's layers, from `first` on. */
+DW_KERNEL void load(int width, batch *work, ptrdiff_t row, ptrdiff_t first)
 {
-    double *const others[] = {work->up, work->down, work->east_m_s, work->north_m_s};
-    for (int row = 0; row < ROWS; row++)
-        dw_puff_transpose_in(width, work->from[row], first,
-                             row < UP ? work->moments[row] : others[row - UP]);
+    dw_puff_transpose_in(width, work->from[row], first,
+                         work->transposed[row] + (row == DOWN ? width : 0));
 }
 
 /* Returns the rate at which layer k feeds the next. What leaves a column's top feeds none. */
@@ -143,27 +153,31 @@ DW_KERNEL double passed_up(const batch *work, ptrdiff_t k, ptrdiff_t i, ptrdiff_
     return dw_puff_layer_numbers[k] < work->last[lane] ? up : 0;
 }
 
-/* Makes the first move, and eliminates the first stage. */
+/* Makes the first move, and eliminates the first stage. While its divisions wait for each other, it
+ * transposes the next vector's worth of layers, a row or two at a time. */
 DW_KERNEL void sweep_up(int width, batch *work)
 {
     carry below = {0};
+    for (int row = 0; row < ROWS; row++)
+        load(width, work, row, 0);
     for (ptrdiff_t k = 0; k < work->depth; k++) {
-        if (k % DW_PUFF_LANES == 0)
-            load(width, work, k);
+        const ptrdiff_t next = (k | (DW_PUFF_LANES - 1)) + 1;
+        for (ptrdiff_t row = k % DW_PUFF_LANES; row < ROWS && next < work->depth;
+             row += DW_PUFF_LANES)
+            load(width, work, row, next);
         EACH_LANE (lane, width) {
             const ptrdiff_t i = k * width + lane;
             const dw_puff_moments start =
                 moved_in(work, i, lane, DW_PUFF_GAMMA, GET(work->moments, i));
             const double up = DW_PUFF_GAMMA * work->up[i], down = DW_PUFF_GAMMA * work->down[i];
-            const double per_pivot =
-                1 / (1 + up + down - down * below.rate[lane] * below.per_pivot[lane]);
-            const dw_puff_moments eliminated = dw_puff_moments_add(
-                start, below.rate[lane] * below.per_pivot[lane], GET(below.moments, lane));
+            const double per_pivot = 1 / (1 + up + down - down * below.share[lane]);
+            const dw_puff_moments eliminated =
+                dw_puff_moments_add(start, below.share[lane], GET(below.moments, lane));
             PUT(work->moments, i, start);
             PUT(work->first_stage, i, eliminated);
             PUT(below.moments, lane, eliminated);
-            work->per_pivot[i] = below.per_pivot[lane] = per_pivot;
-            below.rate[lane] = DW_PUFF_GAMMA * passed_up(work, k, i, lane);
+            work->per_pivot[i] = per_pivot;
+            below.share[lane] = DW_PUFF_GAMMA * passed_up(work, k, i, lane) * per_pivot;
         }
     }
 }
@@ -175,24 +189,23 @@ DW_KERNEL void sweep_down(int width, batch *work)
     for (ptrdiff_t k = work->depth - 1; k >= 0; k--) {
         EACH_LANE (lane, width) {
             const ptrdiff_t i = k * width + lane;
-            const dw_puff_moments start = GET(work->moments, i);
-            const dw_puff_moments one = scaled(
-                work->per_pivot[i], dw_puff_moments_add(GET(work->first_stage, i), above.rate[lane],
-                                                        GET(first.moments, lane)));
-            const dw_puff_moments extrapolated = dw_puff_moments_add(
-                start, DW_PUFF_EXTRAPOLATION, dw_puff_moments_add(one, -1, start));
+            const dw_puff_moments one = dw_puff_moments_add(
+                GET(work->first_stage, i), first.share[lane], GET(first.moments, lane));
+            const dw_puff_moments extrapolated =
+                dw_puff_moments_add(scaled(-1, GET(work->moments, i)),
+                                    DW_PUFF_EXTRAPOLATION / SECOND_SCALE * work->per_pivot[i], one);
             const double up = DW_PUFF_GAMMA * work->up[i], down = DW_PUFF_GAMMA * work->down[i];
-            const double per_pivot =
-                1 / (1 + up + down - up * above.rate[lane] * above.per_pivot[lane]);
-            const dw_puff_moments eliminated = dw_puff_moments_add(
-                moved_in(work, i, lane, 1 - DW_PUFF_GAMMA, extrapolated),
-                above.rate[lane] * above.per_pivot[lane], GET(above.moments, lane));
+            const double per_pivot = 1 / (1 + up + down - up * above.share[lane]);
+            const dw_puff_moments eliminated =
+                dw_puff_moments_add(moved_in(work, i, lane, 1 - DW_PUFF_GAMMA, extrapolated),
+                                    above.share[lane], GET(above.moments, lane));
             PUT(work->first_stage, i, one);
             PUT(first.moments, lane, one);
             PUT(work->moments, i, eliminated);
             PUT(above.moments, lane, eliminated);
-            work->per_pivot[i] = above.per_pivot[lane] = per_pivot;
-            above.rate[lane] = down;
+            first.share[lane] = down * work->per_pivot[i];
+            above.share[lane] = down * per_pivot;
+            work->second_per_pivot[i] = per_pivot;
         }
     }
 }
@@ -214,20 +227,22 @@ DW_KERNEL void sweep_up_again(int width, batch *work)
             const ptrdiff_t i = k * width + lane;
             const double variance_m2 = work->variance_m2[lane];
             const dw_puff_moments one = GET(work->first_stage, i);
-            const dw_puff_moments two = scaled(
-                work->per_pivot[i], dw_puff_moments_add(GET(work->moments, i), below.rate[lane],
-                                                        GET(below.moments, lane)));
-            const double margin = dw_min(two.m - CANCELLED_SHARE * one.m,
-                                         spread_beyond(two, CANCELLED_SHARE * variance_m2));
-            const double mass = one.m > 0 ? dw_max(two.m, 0) : 0;
-            const dw_puff_moments mended = scaled(mass / dw_max(one.m, DBL_MIN),
-                                                  moved_in(work, i, lane, 1 - DW_PUFF_GAMMA, one));
-            const dw_puff_moments result = either(margin > 0, two, mended);
+            const dw_puff_moments two = dw_puff_moments_add(
+                GET(work->moments, i), below.share[lane], GET(below.moments, lane));
+            const double scale = SECOND_SCALE * work->second_per_pivot[i], mass = scale * two.m;
+            const double margin = dw_min(mass - CANCELLED_SHARE * work->per_pivot[i] * one.m,
+                                         spread_beyond(two, (CANCELLED_SHARE - 1) * variance_m2));
+            const double mended_scale = (one.m > 0 ? dw_max(mass, 0) : 0) / dw_max(one.m, DBL_MIN);
+            const dw_puff_moments shape =
+                either(margin > 0, two, moved_in(work, i, lane, 1 - DW_PUFF_GAMMA, one));
+            const dw_puff_moments result =
+                widened(scaled(margin > 0 ? scale : mended_scale, shape), variance_m2);
             PUT(below.moments, lane, two);
             PUT(work->moments, i, result);
-            below.rate[lane] = DW_PUFF_GAMMA * passed_up(work, k, i, lane);
+            below.share[lane] =
+                DW_PUFF_GAMMA * passed_up(work, k, i, lane) * work->second_per_pivot[i];
             total[lane] += result.m;
-            raised[lane] += result.m - two.m;
+            raised[lane] += result.m - mass;
         }
     }
     memcpy(work->total, total, sizeof total);
@@ -264,8 +279,9 @@ DW_VECTOR_PATHS static void mix_by_backward_euler(dw_puff_mixing *own)
     dw_puff_column *column = own->column;
     DW_EACH_LAYER (k)
         PUT(column->moments, k,
-            moved(GET(column->moments, k), own->east_m_s[k], own->north_m_s[k], own->duration_s,
-                  own->variance_m2));
+            widened(moved(GET(column->moments, k), own->east_m_s[k], own->north_m_s[k],
+                          own->duration_s),
+                    own->variance_m2));
     dw_tridiagonal lu;
     dw_tridiagonal_factorise(&lu, column->count, 1, own->up, own->down, NULL);
     for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++)

@@ -14,6 +14,7 @@ typedef struct {
     /* The rates at which mass leaves each layer, times the length of the sub-step. They are zero
      * beyond the column's layers. */
     _Alignas(64) dw_puff_row up;
+    double padding[DW_PUFF_LANES - 1]; /* aligns the rates down through the layers' tops */
     double down[DW_PUFF_LAYERS + 1];
 
     const double *east_m_s, *north_m_s; /* whole rows, whose numbers beyond the layers are finite */
