@@ -79,14 +79,16 @@ int dw_text_index(const char *const *words, const char *word)
 void dw_text_write_csv_cell(FILE *file, const char *name)
 {
     const char *quote = strpbrk(name, ",\"\r\n") ? "\"" : "";
-    fputs(quote, file);
+    flockfile(file);
+    fputs_unlocked(quote, file);
     if (strspn(name + strspn(name, " "), "=+-@\t\r'") > 0)
-        fputc('\'', file);
+        putc_unlocked('\'', file);
     for (; *name; name++) {
         if (*name == '"')
-            fputc('"', file);
-        fputc(*name, file);
+            putc_unlocked('"', file);
+        putc_unlocked(*name, file);
     }
-    fputs(quote, file);
-    fputc(',', file);
+    fputs_unlocked(quote, file);
+    putc_unlocked(',', file);
+    funlockfile(file);
 }

@@ -52,17 +52,15 @@ static void evaluate(dw_puff_weather *weather, int level, int first)
     double bottoms_m[BATCH + 1];
     for (int k = 0, i = first; k <= BATCH; k++, i++)
         bottoms_m[k] = unit_m * i * i;
+    if (weather->mixing_varies)
+        dw_boundary_layer_kz_profile(&weather->local, bottoms_m, BATCH, layers.kz_m2_s + first);
+    else
+        dw_atmosphere_kz_profile(weather->atmosphere, bottoms_m, BATCH, layers.kz_m2_s + first);
+    if (weather->wind_varies)
+        return;
     dw_vec3 below_m2_s[BATCH + 1];
-    if (!weather->wind_varies)
-        dw_atmosphere_wind_integrals(weather->atmosphere, bottoms_m, BATCH + 1, below_m2_s);
+    dw_atmosphere_wind_integrals(weather->atmosphere, bottoms_m, BATCH + 1, below_m2_s);
     for (int k = 0, i = first; k < BATCH; k++, i++) {
-        layers.kz_m2_s[i] =
-            weather->mixing_varies
-                ? dw_boundary_layer_kz_m2_s(&weather->local, bottoms_m[k])
-                : dw_atmosphere_kz_m2_s(weather->atmosphere,
-                                        (dw_vec3){.z = weather->grid.ground_m + bottoms_m[k]});
-        if (weather->wind_varies)
-            continue;
         layers.east_m_s[i] = (below_m2_s[k + 1].x - below_m2_s[k].x) * layers.per_thickness_m[i];
         layers.north_m_s[i] = (below_m2_s[k + 1].y - below_m2_s[k].y) * layers.per_thickness_m[i];
     }

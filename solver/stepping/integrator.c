@@ -77,6 +77,13 @@ static void release_state(saved_state saved, bool restores)
     free(saved.items);
 }
 
+/* Compares each value with the next, which memcmp does in whole vectors. */
+static bool are_zeros(const double *values, size_t count)
+{
+    return count == 0 ||
+           (values[0] == 0 && memcmp(values, values + 1, (count - 1) * sizeof *values) == 0);
+}
+
 /* Collective. Returns whether the cells hold nothing and will gain nothing, as while puffs carry
  * all of an inert plume. */
 static bool is_mesh_empty(const dw_step *step, const dw_mechanism *mechanism)
@@ -87,9 +94,8 @@ static bool is_mesh_empty(const dw_step *step, const dw_mechanism *mechanism)
         empty &= state->background_ppb[species] == 0;
     if (!empty)
         return false;
-    empty = step->sources->cell_count == 0;
-    for (size_t i = 0; empty && i < state->mesh->owned_count * state->stride; i++)
-        empty = state->ppb[i] == 0;
+    empty = step->sources->cell_count == 0 &&
+            are_zeros(state->ppb, state->mesh->owned_count * state->stride);
     return !dw_comm_any(state->mesh->comm, !empty);
 }
 

@@ -19,15 +19,18 @@ dw_atmosphere_inputs dw_meteorology_at(const dw_scenario *scenario, double time_
         .mixing_follows_layer = scenario->diffusion.type == DW_DIFFUSION_BOUNDARY_LAYER,
         .constant = {scenario->diffusion.horizontal_m2_s, scenario->diffusion.vertical_m2_s},
     };
-    if (scenario->wind.type == DW_WIND_WEATHER || scenario->source_count > 0 ||
-        scenario->terrain.data)
+    const bool has_layer = scenario->wind.type == DW_WIND_WEATHER || scenario->source_count > 0 ||
+                           scenario->terrain.data;
+    if (has_layer)
         inputs.layer = dw_weather_at(&scenario->weather, inputs.utc_s);
     if (inputs.mixing_follows_layer) {
         const double held_s = scenario->time.step_s < MIXING_HOLDS_S
                                   ? (floor(time_s / MIXING_HOLDS_S) + 0.5) * MIXING_HOLDS_S
                                   : time_s;
         inputs.mixing_utc_s = scenario->time.start_utc_s + held_s;
-        inputs.mixing_layer = dw_weather_at(&scenario->weather, inputs.mixing_utc_s);
+        inputs.mixing_layer = has_layer && held_s == time_s
+                                  ? inputs.layer
+                                  : dw_weather_at(&scenario->weather, inputs.mixing_utc_s);
     }
     return inputs;
 }

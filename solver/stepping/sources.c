@@ -41,14 +41,17 @@ void dw_sources_destroy(dw_sources *sources)
 }
 
 /* A plume stops at the top of the domain, and under an overhang its rise is halved until it fits.
- */
-static void raise_point(dw_source_point *point, const dw_base_mesh *base, dw_vec3 stack_m,
+ * Puffs have no overhangs, and need their point's cell only to refine it. */
+static void raise_point(dw_source_point *point, const dw_base_mesh *base, const dw_source *source,
                         double rise_m)
 {
+    const dw_vec3 stack_m = source->position_m;
+    const bool needs_cell = !source->in_puffs || source->level > 0;
     dw_vec3 at_m = stack_m;
     for (rise_m = dw_min(rise_m, base->max_m.z - stack_m.z);; rise_m /= 2) {
         at_m.z = stack_m.z + rise_m;
-        if (at_m.z == point->position_m.z || dw_base_mesh_locate(base, at_m, &point->point))
+        if (!needs_cell || at_m.z == point->position_m.z ||
+            dw_base_mesh_locate(base, at_m, &point->point))
             break;
     }
     point->position_m = at_m;
@@ -72,7 +75,7 @@ void dw_sources_update(dw_sources *sources, const dw_scenario *scenario,
             point->weight = sources->list[i].fixed_ppb ? branch == (rises[1].share > rises[0].share)
                                                        : rises[branch].share;
             if (point->weight > 0)
-                raise_point(point, scenario->domain.base, at_m,
+                raise_point(point, scenario->domain.base, &sources->list[i],
                             rises[branch].start_m - height_m + rises[branch].final_m);
         }
     }
@@ -95,10 +98,12 @@ void dw_sources_find_cells(dw_sources *sources, const dw_mesh *mesh, double mol_
     sources->cell_count = 0;
     for (size_t i = 0; i < sources->point_count; i++) {
         const dw_source_point *point = &sources->points[i];
-        const dw_cell_index cell = dw_forest_find(mesh->forest, point->point);
         const dw_source *source = &sources->list[point->source];
         const bool is_centroid = source->part_count > 0 && i < DW_PLUME_BRANCHES * sources->count;
-        if (cell < 0 || point->weight == 0 || source->in_puffs || is_centroid)
+        if (point->weight == 0 || source->in_puffs || is_centroid)
+            continue;
+        const dw_cell_index cell = dw_forest_find(mesh->forest, point->point);
+        if (cell < 0)
             continue;
         const double *mol_s = sources->mol_s + point->source * sources->species_count;
         const double *fixed_ppb = source->fixed_ppb;

@@ -349,16 +349,12 @@ dw_vec3 dw_atmosphere_wind_integral(const dw_atmosphere *atmosphere, dw_vec3 at_
 void dw_atmosphere_wind_integrals(const dw_atmosphere *atmosphere, const double *heights_m,
                                   size_t count, dw_vec3 *integrals_m2_s)
 {
-    int index = slab_at(atmosphere, (dw_vec3){.z = atmosphere->ground_m + heights_m[0]});
+    const bool is_in_slabs = atmosphere->inputs.wind.type == DW_WIND_WEATHER;
     for (size_t i = 0; i < count; i++) {
-        if (atmosphere->inputs.wind.type != DW_WIND_WEATHER) {
-            integrals_m2_s[i] = dw_atmosphere_wind_integral(
-                atmosphere, (dw_vec3){.z = atmosphere->ground_m + heights_m[i]});
-            continue;
-        }
-        while (index + 1 < SLABS && atmosphere->wind_slabs[index + 1].bottom_m <= heights_m[i])
-            index++;
-        integrals_m2_s[i] = slabs_integral(atmosphere, index, heights_m[i]);
+        const dw_vec3 at_m = {.z = atmosphere->ground_m + heights_m[i]};
+        integrals_m2_s[i] =
+            is_in_slabs ? slabs_integral(atmosphere, slab_at(atmosphere, at_m), heights_m[i])
+                        : dw_atmosphere_wind_integral(atmosphere, at_m);
     }
 }
 
@@ -386,6 +382,19 @@ double dw_atmosphere_kz_m2_s(const dw_atmosphere *atmosphere, dw_vec3 at_m)
                ? dw_boundary_layer_kz_m2_s(mixing_layer_at(atmosphere, at_m, &local),
                                            dw_atmosphere_height_m(atmosphere, at_m))
                : atmosphere->inputs.constant.vertical_m2_s;
+}
+
+void dw_atmosphere_kz_profile(const dw_atmosphere *atmosphere, const double *heights_m,
+                              size_t count, double *profile_m2_s)
+{
+    if (atmosphere->inputs.mixing_follows_layer && !atmosphere->mixing_is_measured) {
+        dw_boundary_layer_kz_profile(&atmosphere->inputs.mixing_layer, heights_m, count,
+                                     profile_m2_s);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        profile_m2_s[i] =
+            dw_atmosphere_kz_m2_s(atmosphere, (dw_vec3){.z = atmosphere->ground_m + heights_m[i]});
 }
 
 double dw_atmosphere_ky_m2_s(const dw_atmosphere *atmosphere, dw_vec3 at_m, double age_s,

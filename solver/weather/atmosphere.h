@@ -86,12 +86,16 @@ double dw_atmosphere_speed_m_s(const dw_atmosphere *atmosphere, dw_vec3 at_m);
 /* Returns the horizontal wind's integral from the ground up to the position, in m2/s. */
 dw_vec3 dw_atmosphere_wind_integral(const dw_atmosphere *atmosphere, dw_vec3 at_m);
 
-/* The same at several rising heights above the ground, in a wind that does not vary horizontally.
+/* The same at several heights above the ground, in a wind that does not vary horizontally.
  */
 void dw_atmosphere_wind_integrals(const dw_atmosphere *atmosphere, const double *heights_m,
                                   size_t count, dw_vec3 *integrals_m2_s);
 
 double dw_atmosphere_kz_m2_s(const dw_atmosphere *atmosphere, dw_vec3 at_m);
+
+/* The same at several heights above the ground, where the mixing does not vary horizontally. */
+void dw_atmosphere_kz_profile(const dw_atmosphere *atmosphere, const double *heights_m,
+                              size_t count, double *profile_m2_s);
 
 /* See dw_boundary_layer_ky_m2_s. The mesh takes an infinite age. */
 double dw_atmosphere_ky_m2_s(const dw_atmosphere *atmosphere, dw_vec3 at_m, double age_s,

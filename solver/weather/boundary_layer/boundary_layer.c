@@ -26,26 +26,27 @@
 #define LIGHT_WIND_M_S 1.0
 #define MODERATE_WIND_M_S 2.0
 
-/* The wind's psi_m (Paulson 1970). Taken as linear beyond z = L it would give gales on calm nights,
- * so phi_m is held at its value there. */
-static double psi_m(double z_per_l)
+/* Returns ln(z) less the wind's psi_m (Paulson 1970). Taken as linear beyond z = L, psi_m would
+ * give gales on calm nights, so phi_m is held at its value there. */
+static double log_profile(double z, double per_l)
 {
+    const double z_per_l = z * per_l;
     if (z_per_l >= 0)
-        return -STABLE_SLOPE * (z_per_l <= 1 ? z_per_l : 1 + log(z_per_l));
+        return log(z) + STABLE_SLOPE * (z_per_l <= 1 ? z_per_l : 1 + log(z_per_l));
     const double x = sqrt(sqrt(1 - CONVECTIVE_SLOPE * z_per_l));
-    return log((1 + x) * (1 + x) * (1 + x * x) / 8) - 2 * atan(x) + DW_PI / 2;
+    return log(8 * z / ((1 + x) * (1 + x) * (1 + x * x))) + 2 * atan(x) - DW_PI / 2;
 }
 
 /* Heights count from z0 below the ground, so that the speed is zero at the ground. */
 void dw_boundary_layer_wind_shapes(const dw_boundary_layer *layer, const double *heights_m,
                                    size_t count, double *shapes)
 {
-    const double z0 = layer->roughness_m, at_ground = psi_m(z0 * layer->per_obukhov_m);
+    const double z0 = layer->roughness_m, at_ground = log_profile(z0, layer->per_obukhov_m);
     double shape = 0, last_z = NAN;
     for (size_t i = 0; i < count; i++) {
-        const double z = z0 + fmin(heights_m[i], layer->mixing_height_m);
+        const double z = z0 + dw_min(heights_m[i], layer->mixing_height_m);
         if (z != last_z)
-            shape = log(z / z0) - psi_m(z * layer->per_obukhov_m) + at_ground;
+            shape = log_profile(z, layer->per_obukhov_m) - at_ground;
         shapes[i] = shape;
         last_z = z;
     }
@@ -64,20 +65,34 @@ double dw_boundary_layer_speed_m_s(const dw_boundary_layer *layer, double height
            dw_boundary_layer_wind_shape(layer, layer->measured_at_m);
 }
 
-double dw_boundary_layer_kz_m2_s(const dw_boundary_layer *layer, double height_m)
+DW_KERNEL double kz_m2_s(dw_boundary_layer layer, double z)
 {
-    const double z = height_m, h = layer->mixing_height_m, per_l = layer->per_obukhov_m;
-    if (z >= h)
-        return FREE_AIR_M2_S;
+    const double h = layer.mixing_height_m, per_l = layer.per_obukhov_m, share = z / h;
     const double per_phi =
         per_l >= 0 ? 1 / (1 + STABLE_SLOPE * z * per_l)
-                   : sqrt(1 - CONVECTIVE_SLOPE * fmin(z, SURFACE_LAYER_FRACTION * h) * per_l);
-    const double below_top = 1 - z / h;
+                   : sqrt(1 - CONVECTIVE_SLOPE * dw_min(z, SURFACE_LAYER_FRACTION * h) * per_l);
     const double turbulent_m2_s =
-        DW_VON_KARMAN * layer->friction_velocity_m_s * z * below_top * below_top * per_phi;
+        DW_VON_KARMAN * layer.friction_velocity_m_s * z * (1 - share) * (1 - share) * per_phi;
     /* The lower bound rises to the free atmosphere's value at the top. That value would exceed the
      * turbulent one near the ground. */
-    return fmax(turbulent_m2_s, MOLECULAR_M2_S + FREE_AIR_M2_S * (z / h) * (z / h));
+    const double within_m2_s =
+        dw_max(turbulent_m2_s, MOLECULAR_M2_S + FREE_AIR_M2_S * share * share);
+    return z >= h ? FREE_AIR_M2_S : within_m2_s;
+}
+
+double dw_boundary_layer_kz_m2_s(const dw_boundary_layer *layer, double height_m)
+{
+    return kz_m2_s(*layer, height_m);
+}
+
+DW_VECTOR_PATHS void dw_boundary_layer_kz_profile(const dw_boundary_layer *layer,
+                                                  const double *heights_m, size_t count,
+                                                  double *profile_m2_s)
+{
+    const dw_boundary_layer own = *layer;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        profile_m2_s[i] = kz_m2_s(own, heights_m[i]);
 }
 
 double dw_boundary_layer_n2_per_s2(const dw_boundary_layer *layer, double height_m)

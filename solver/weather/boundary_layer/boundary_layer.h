@@ -38,6 +38,10 @@ double dw_boundary_layer_speed_m_s(const dw_boundary_layer *layer, double height
 /* Returns the vertical eddy diffusivity, from a K-profile (as in Troen and Mahrt 1986). */
 double dw_boundary_layer_kz_m2_s(const dw_boundary_layer *layer, double height_m);
 
+/* The same at several heights. */
+void dw_boundary_layer_kz_profile(const dw_boundary_layer *layer, const double *heights_m,
+                                  size_t count, double *profile_m2_s);
+
 /* Returns the squared buoyancy frequency that similarity gives, which is 0 unless L is positive. */
 double dw_boundary_layer_n2_per_s2(const dw_boundary_layer *layer, double height_m);
 
