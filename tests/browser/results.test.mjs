@@ -107,6 +107,13 @@ describe("the results", () => {
     await dashboard.waitForText(/^The limit “eu-so2-1h”: the run is too short.*lengthen the run$/);
   });
 
+  it("names a source's keys by their labels in a warning", async () => {
+    const release = { start_s: 0, duration_s: 3 * HOUR_S, mass_kg: { TRACER: 1 } };
+    const sources = { "tank no. 2": { position_m: [2000, 4000, 50], release } };
+    await server.startPaused({ ...TINY, sources });
+    await dashboard.waitForText(/^“One release.*” of the source “tank no. 2”: it lasts until 3 h/);
+  });
+
   it("marks the highest place between the pixels, and draws the contour through its level", async () => {
     const { limits } = await run({
       time: { start: "2026-06-21T10:00:00Z", duration_s: HOUR_S },
@@ -228,7 +235,7 @@ describe("the results", () => {
 
     it("are shown beside a run that lacks the chosen one", async () => {
       await dashboard.find("radio", "Results").check();
-      await compareWith("run-0003");
+      await compareWith("run-0004");
       await page.locator(".side-by-side .viewport").nth(1).waitFor();
       await dashboard.find("button", "Stop comparing").click();
     });

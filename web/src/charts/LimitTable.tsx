@@ -56,7 +56,7 @@ export function LimitTable() {
         />
       )}
       <Verdict limit={limit} unit={unit} />
-      <ReceptorRows {...{ limit, unit, search }} />
+      {limit.receptors.length > 0 && <ReceptorRows {...{ limit, unit, search }} />}
     </div>
   );
 }

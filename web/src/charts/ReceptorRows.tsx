@@ -149,7 +149,7 @@ export function ReceptorRows({ limit, unit, search }: Props) {
           ))}
         </tbody>
       </table>
-      {rows.length === 0 && search && <p class="hint">No receptor's name has that.</p>}
+      {rows.length === 0 && <p class="hint">No receptor's name has that.</p>}
       {rows.length > PAGE_ROWS && (
         <div class="row pages">
           <span role="status">

@@ -2,7 +2,7 @@
 import { greatest } from "d3-array";
 
 import type { Scenario } from "../api/types";
-import { formatMoment, instantAt } from "../scenario/clock";
+import { formatDate, formatTime, instantAt, zoneOf } from "../scenario/clock";
 import { formatDuration } from "../util/format";
 import { labelOf } from "./items/keys";
 
@@ -41,9 +41,20 @@ function withItemsNamed(text: string, scenario: Scenario): string {
   const name = greatest(Object.keys(scenario[group] ?? {}).filter(fits), (one) => one.length);
   if (name === undefined) return text;
   const [keys] = /^(?:\.\w+)*/.exec(rest.slice(name.length))!;
-  const label = keys && `“${labelOf(keys.split("."))}” of `;
+  const path = keys.split(".").slice(1);
+  const labels = path.map((_, depth) => labelOf(path.slice(0, depth + 1)));
+  const label = keys && `“${labels.join(" › ")}” of `;
   const after = withItemsNamed(rest.slice(name.length + keys.length), scenario);
   return `${text.slice(0, match.index)}${label}the ${NOUNS[group]} “${name}”${after}`;
+}
+
+/** The server gives instants in UTC. */
+export function onSiteClock(message: string, scenario: Scenario): string {
+  return message.replace(INSTANT, (whole, utc?: string) => {
+    if (!utc) return whole;
+    const time_s = (Date.parse(utc) - instantAt(scenario, 0).getTime()) / 1000;
+    return `${formatDate(scenario, time_s)} ${formatTime(scenario, time_s)} ${zoneOf(scenario)}`;
+  });
 }
 
 export function describeWarning(warning: string, scenario: Scenario): string {
@@ -51,11 +62,6 @@ export function describeWarning(warning: string, scenario: Scenario): string {
     .replace(KEY, (key) => (Object.hasOwn(WORDS, key) ? WORDS[key]! : key))
     .replace(SECONDS, (whole, seconds?: string) =>
       Number(seconds) % 60 === 0 ? formatDuration(Number(seconds)) : whole,
-    )
-    .replace(INSTANT, (whole, utc?: string) =>
-      utc
-        ? formatMoment(scenario, (Date.parse(utc) - instantAt(scenario, 0).getTime()) / 1000)
-        : whole,
     );
-  return text.replace(/^the /, "The ");
+  return onSiteClock(text, scenario).replace(/^the /, "The ");
 }
