@@ -104,15 +104,18 @@ dw_puff_region dw_bisection_region(const dw_bisection *mesh, size_t simplex)
     return dw_puff_region_of(corners_m, mesh->corner_count);
 }
 
-/* Returns how many times too large a simplex is. */
-static float coarseness(const dw_bisection *mesh, size_t simplex, dw_puff_sampler *sampler,
-                        dw_bisection_goal goal)
+/* Returns how many times too large a simplex is for its puffs, and if it is, times its pixels. */
+static float urgency(const dw_bisection *mesh, size_t simplex, dw_puff_sampler *sampler,
+                     dw_bisection_goal goal, dw_vec3 domain_m)
 {
     const dw_puff_region region = dw_bisection_region(mesh, simplex);
     const dw_puff_size puff = dw_puff_sampler_least_size(sampler, region, goal.faint);
-    return (float)dw_max(sqrt(12 * (region.xx + region.yy)) /
-                             (goal.wide_sigmas * puff.horizontal_m),
-                         region.thickness_m / (goal.deep_sigmas * puff.vertical_m));
+    const double width_m = sqrt(12 * (region.xx + region.yy));
+    const double excess = dw_max(width_m / (goal.wide_sigmas * puff.horizontal_m),
+                                 region.thickness_m / (goal.deep_sigmas * puff.vertical_m));
+    const double pixels = goal.pixels * dw_max(width_m / dw_max(domain_m.x, domain_m.y),
+                                               region.thickness_m / domain_m.z);
+    return (float)(excess > 1 ? excess * dw_max(pixels, 1) : excess);
 }
 
 /* Returns the geometric mean of the puffs' width over their depth. */
@@ -135,24 +138,24 @@ void dw_bisection_refine(dw_bisection *mesh, const dw_puffs *puffs, dw_puff_samp
                        {DW_NEW(bool, points), points, points}};
     const dw_vec3 size_m = dw_subtract(puffs->domain.max_m, puffs->domain.min_m);
     const double finest_m = goal.finest * dw_max(size_m.x, size_m.y);
-    DW_AUTO_FREE float *ratios = DW_NEW(float, limit);
+    DW_AUTO_FREE float *urgencies = DW_NEW(float, limit);
     for (size_t i = 0; i < mesh->simplices.count; i++)
-        ratios[i] = coarseness(mesh, i, sampler, goal);
+        urgencies[i] = urgency(mesh, i, sampler, goal, size_m);
 
     enum { ROUNDS = 24 }; /* each with a threshold that is lower by the root of two */
     for (int round = ROUNDS; round >= 0; round--) {
         const double threshold = exp2(round / 2.0);
         for (size_t i = 0; i < mesh->simplices.count; i++) {
-            while (ratios[i] > threshold && mesh->simplices.count < limit) {
+            while (urgencies[i] > threshold && mesh->simplices.count < limit) {
                 double length_m2;
                 const edge cut = longest_edge(&work, &mesh->simplices.items[i], &length_m2);
-                ratios[i] = 0;
+                urgencies[i] = 0;
                 if (!(length_m2 > finest_m * finest_m))
                     break;
                 bisect(&work, i, cut);
                 const size_t last = mesh->simplices.count - 1;
-                ratios[i] = coarseness(mesh, i, sampler, goal);
-                ratios[last] = coarseness(mesh, last, sampler, goal);
+                urgencies[i] = urgency(mesh, i, sampler, goal, size_m);
+                urgencies[last] = urgency(mesh, last, sampler, goal, size_m);
             }
         }
     }

@@ -24,6 +24,9 @@ typedef struct {
     double faint;  /* see dw_puff_sampler_least_size */
     double finest; /* the shortest edge that is bisected, as a share of the domain's width */
     size_t most;   /* bisections, before those that conformity needs; the coarsest go first */
+    /* If given, a simplex also counts by its size in a picture of the domain with so many pixels.
+     * Else the thin puffs along a road take every bisection, and leave the rest jagged. */
+    double pixels;
 } dw_bisection_goal;
 
 void dw_bisection_refine(dw_bisection *mesh, const dw_puffs *puffs, dw_puff_sampler *sampler,

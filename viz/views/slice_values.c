@@ -4,8 +4,12 @@
 #include "viz/views/bisection.h"
 
 /* The top of the mixed layer is far sharper than a puff's depth suggests. */
-static const dw_bisection_goal GOAL = {
-    .wide_sigmas = 0.5, .deep_sigmas = 0.06, .faint = 1e-3, .finest = 0x1p-14, .most = 12000};
+static const dw_bisection_goal GOAL = {.wide_sigmas = 0.5,
+                                       .deep_sigmas = 0.06,
+                                       .faint = 1e-3,
+                                       .finest = 0x1p-14,
+                                       .most = 12000,
+                                       .pixels = 1024};
 
 static dw_bisection triangles_of(const dw_slice *slice)
 {
