@@ -130,5 +130,9 @@ describe("legibility", () => {
     const title = await dashboard.find("listitem", "run-0001").locator(".title").boundingBox();
     assert.ok(title.width > 150 && title.height < 50);
     await dashboard.assertAccessible();
+    await page.keyboard.press("Escape");
+    await dashboard.find("button", "Help").click();
+    const help = await dashboard.find("dialog", "Help").boundingBox();
+    assert.ok(help.y + help.height < 844);
   });
 });

@@ -11,6 +11,9 @@ import { useSize } from "../util/hooks";
 import { themeColour, useDarkTheme } from "../util/theme";
 
 const TICK_SPACING_PX = 85;
+const DIGIT_PX = 7;
+/** A curve below this is drawn as zero. It is numerical noise, for which uPlot finds no ticks. */
+const LEAST_TOP = 1e-12;
 /** The time axis grows with the run, starting at this fraction of its duration. */
 const MIN_SPAN_FRACTION = 1 / 24;
 const FONT = "11px Inter, system-ui, sans-serif";
@@ -110,7 +113,7 @@ export function TimeChart(props: Props) {
     };
     const range: uPlot.Range.Function = (_, min, max) => {
       const { limit, fromZero } = latest.current;
-      const ends = [min ?? 0, max || (limit ? 0 : 1)];
+      const ends = [min ?? 0, Math.abs(max ?? 0) > LEAST_TOP ? max : limit ? 0 : 1];
       if (limit) ends.push(limit.value);
       if (fromZero) ends.push(0);
       return uPlot.rangeNum(Math.min(...ends), Math.max(...ends), 0.12, true);
@@ -136,7 +139,8 @@ export function TimeChart(props: Props) {
         },
         {
           ...axis,
-          size: 52,
+          size: (_, labels?: string[]) =>
+            16 + DIGIT_PX * Math.max(5, ...(labels ?? []).map(({ length }) => length)),
           space: 24,
           values: (_, marks) => marks.map((mark) => formatNumber(mark, 6)),
         },

@@ -91,7 +91,7 @@ export function placeMarkers(
   const longest = clamp(Math.floor(width / CHARACTER_PX) - 1, 2, MAX_LABEL_CHARACTERS);
   const taken = placed
     .filter(({ kind }) => kind === "sources")
-    .map(({ x, y }) => ({ x, y: y + GLYPH_PX / 3, half: GLYPH_PX / 2 }));
+    .map(({ x, y }) => ({ x, y: y + 2, half: GLYPH_PX / 2, reach: GLYPH_PX - 1 }));
   for (const marker of [...placed].reverse()) {
     const { title, kind, labelled } = marker;
     if (!labelled || marker.x < 0 || marker.x > width) continue;
@@ -102,11 +102,11 @@ export function placeMarkers(
       y > LINE_PX &&
       y < height &&
       taken.every(
-        (other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > LINE_PX,
+        (other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > other.reach,
       );
     const down = (kind === "sources" ? [-13, 19] : [19, -13]).find((by) => isFree(marker.y + by));
     if (down === undefined) continue;
-    taken.push({ x, y: marker.y + down, half });
+    taken.push({ x, y: marker.y + down, half, reach: LINE_PX });
     marker.label = { text, right: x - marker.x, down };
   }
   return placed;

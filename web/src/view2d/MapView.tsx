@@ -17,6 +17,7 @@ import { MapItems } from "./drawing/MapItems";
 import { SketchPad } from "./drawing/SketchPad";
 import { useDrawing } from "./drawing/useDrawing";
 import { ScaleBarAndNorthArrow, WindArrows } from "./mapOverlays";
+import { useRangeBelowPeak } from "./peak";
 import { Plot } from "./Plot";
 
 const GRID_PIXELS = 512;
@@ -101,9 +102,11 @@ interface FigureProps {
 
 function MapFigure({ picture, outlines, wind, comparedId, window_m, onWindow }: FigureProps) {
   const { run, scenario, comparedRun, steerable, past_s, journal } = useRunContext();
-  const colourMap = useColourMap(picture, { comparedId });
   const editable = steerable && past_s === undefined;
   const { min_m, max_m } = picture.bounds;
+  const extent: MapWindow = [min_m[0], min_m[1], max_m[0], max_m[1]];
+  const range = useRangeBelowPeak(picture, window_m ?? extent);
+  const colourMap = useColourMap(picture, { comparedId, range });
   const drawing = useDrawing(editable);
   useShownMap(picture, colourMap, window_m);
 
@@ -129,11 +132,10 @@ function MapFigure({ picture, outlines, wind, comparedId, window_m, onWindow }: 
         where={describeLayer(picture) + meshAt + theirs + latest}
       />
       <Plot
-        {...{ picture, outlines, colourMap, onWindow }}
+        {...{ picture, outlines, colourMap, extent, onWindow }}
         cellMeans={isSpecies(picture.field) && !picture.view.smooth}
         isMap
         titles={["East", "North"]}
-        extent={[min_m[0], min_m[1], max_m[0], max_m[1]]}
         originOf={({ origin_m }) => origin_m}
         overlay={(area) => (
           <>

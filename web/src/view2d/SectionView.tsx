@@ -1,7 +1,7 @@
 /** The vertical section: along the wind through a stack, or across the wind downwind of it. */
-import { extent, sort } from "d3-array";
+import { extent } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import { useMemo, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 
 import { useQuery } from "../api/hooks";
 import { getPicture } from "../api/rest";
@@ -9,7 +9,6 @@ import type { MapWindow } from "../api/types";
 import type { Picture } from "../api/viewMessage";
 import { Caption } from "../figure/Caption";
 import { useColourMap } from "../figure/colourMap";
-import type { Extent } from "../figure/colourScale";
 import { Marker, markersOf, placeMarkers } from "../figure/Marker";
 import { PicturePlaceholder } from "../figure/PicturePlaceholder";
 import { formatMoment } from "../scenario/clock";
@@ -20,12 +19,11 @@ import { usePicture } from "../state/usePicture";
 import { compassPoint, formatLength, formatNumber } from "../util/format";
 import { wrapDegrees, type Vector } from "../util/math";
 import type { PlotArea } from "./Axes";
+import { useRangeBelowPeak } from "./peak";
 import { Plot } from "./Plot";
 
 /** A section shows markers within this distance, as a fraction of its length. */
 const NEAR_FRACTION = 0.03;
-/** The legend need not reach values that cover less of the plot than this, some 50 pixels. */
-const SPECK_FRACTION = 2e-4;
 
 /** The wind at the displayed time. For a stored frame it is that in the domain's middle. */
 function useWind(): Vector {
@@ -57,21 +55,6 @@ function sectionCoordinates({ view, across }: Picture, [x, y]: number[]): number
   return [east * across[0] + north * across[1], north * across[0] - east * across[1]];
 }
 
-/** A slice's range without its highest `speck_m2`, as at a stack's mouth, which would hide the rest. */
-function rangeBelowPeak(
-  { mesh: { points, triangles }, values, range }: Picture,
-  speck_m2: number,
-): Extent {
-  let covered_m2 = 0;
-  const peak = sort(values.keys(), (triangle) => -values[triangle]).find((triangle) => {
-    const [a, b, c] = triangles.subarray(3 * triangle, 3 * triangle + 3);
-    const side = (to: number, axis: number) => points[2 * to + axis] - points[2 * a + axis];
-    covered_m2 += Math.abs(side(b, 0) * side(c, 1) - side(c, 0) * side(b, 1)) / 2;
-    return covered_m2 >= speck_m2;
-  });
-  return peak !== undefined && values[peak] > range[0] ? [range[0], values[peak]] : range;
-}
-
 function SectionFigure({ picture }: { picture: Picture }) {
   const { scenario, display, summary, past_s } = useRunContext();
   const sample = useHistorySample();
@@ -86,11 +69,7 @@ function SectionFigure({ picture }: { picture: Picture }) {
   const [first = 0, last = 0] = extent(picture.mesh.points, (a, index) => (index % 2 ? null : a));
   const [start, length, depth] = [origin + first, last - first, picture.size_m[1]];
   const [zoomed, onWindow] = useState<MapWindow>();
-  const shown_m2 = zoomed ? (zoomed[2] - zoomed[0]) * (zoomed[3] - zoomed[1]) : length * depth;
-  const range = useMemo(
-    () => rangeBelowPeak(picture, SPECK_FRACTION * shown_m2),
-    [picture, shown_m2],
-  );
+  const range = useRangeBelowPeak(picture, zoomed ?? [0, 0, length, depth]);
   const colourMap = useColourMap(picture, { range });
   const profile_m = picture.ground_m;
   const stations_m = profile_m

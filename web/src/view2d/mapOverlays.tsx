@@ -55,7 +55,7 @@ export function WindArrows({ wind, area }: { wind: Picture; area: PlotArea }) {
 }
 
 export function ScaleBarAndNorthArrow({ across: { scale }, width, height }: PlotArea) {
-  const length_m = tickStep(scale.invert(0), scale.invert(Math.min(BAR_PX, width / 3)), 1);
+  const length_m = tickStep(scale.invert(0), scale.invert(Math.min(BAR_PX, width / 4)), 1);
   const bar = scale(length_m) - scale(0);
   return (
     <g class="annotation" aria-hidden="true">

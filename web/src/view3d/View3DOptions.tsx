@@ -19,7 +19,7 @@ const EXAGGERATIONS = { low: 1, high: 200, step: 0.02, logarithmic: true };
 function isovalueRange([min, max]: Extent): SliderRange {
   if (min > max / 10) return { low: min, high: max, step: (max - min) / 100 };
   const high = 10 ** Math.ceil(Math.log10(Math.max(-min, max) || 1));
-  return { low: high / 1e4, high, step: 0.05, logarithmic: true };
+  return { low: high / 1e5, high, step: 0.05, logarithmic: true };
 }
 
 /** `isovalue` and `range`, which is that of the whole field, are in ppb. */
