@@ -34,6 +34,13 @@ DW_KERNEL double dw_vector_exp(double x)
     return value;
 }
 
+/* Returns the standard normal density. Beyond a score of 10 it has its value there. */
+DW_KERNEL double dw_vector_normal_density(double score)
+{
+    const double x = dw_min(fabs(score), 10);
+    return dw_vector_exp(-x * x / 2) * (M_2_SQRTPI * M_SQRT1_2 / 2);
+}
+
 /* Returns the share of a standard normal distribution that is above `score`, to within 1e-7
  * (Abramowitz and Stegun 1964, 26.2.17). */
 DW_KERNEL double dw_vector_normal_tail(double score)
@@ -42,6 +49,6 @@ DW_KERNEL double dw_vector_normal_tail(double score)
     const double series =
         t * (0.319381530 +
              t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))));
-    const double tail = series * dw_vector_exp(-x * x / 2) * (M_2_SQRTPI * M_SQRT1_2 / 2);
+    const double tail = series * dw_vector_normal_density(score);
     return score < 0 ? 1 - tail : tail;
 }

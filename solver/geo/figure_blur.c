@@ -193,6 +193,58 @@ double dw_figure_blur_at(const dw_figure_blur *blur, dw_xy at_m)
     return blur->scale * lengthwise * exp(-aside * aside / 2) / sqrt(2 * DW_PI);
 }
 
+/* Returns the standard Gaussian's integral over a wide strip that is not short. Across the strip it
+ * is a truncated normal distribution, whose mean and variance say where the leaning ends cut it. */
+DW_KERNEL double strip_share(dw_xy at, double length, double half_width, double skew)
+{
+    const double low = -half_width - at.y, high = half_width - at.y;
+    const double across = dw_max(dw_vector_normal_tail(low) - dw_vector_normal_tail(high), 1e-9);
+    const double at_low = dw_vector_normal_density(low), at_high = dw_vector_normal_density(high),
+                 per_across = 1 / across, mean = (at_low - at_high) * per_across;
+    const double variance = 1 + (low * at_low - high * at_high) * per_across - mean * mean,
+                 per_sigma = 1 / sqrt(1 + skew * skew * dw_min(dw_max(variance, 0), 1));
+    const double ahead = at.x - skew * (at.y + dw_min(dw_max(mean, low), high)),
+                 beyond = dw_max(-ahead, ahead - length);
+    return across * (dw_vector_normal_tail(beyond * per_sigma) -
+                     dw_vector_normal_tail((beyond + length) * per_sigma));
+}
+
+DW_VECTOR_PATHS void dw_figure_blur_add_at(const dw_figure_blur *blur, const double *x_m,
+                                           const double *y_m, const double *gaps_m, double *values)
+{
+    if (blur->length < LONG_SIGMAS || fabs(blur->skew) > MOST_SKEW) {
+        for (int i = 0; i < DW_VECTOR_LANES; i++)
+            values[i] += gaps_m[i] <= 0 ? dw_figure_blur_at(blur, (dw_xy){x_m[i], y_m[i]}) : 0;
+        return;
+    }
+    const double length = blur->length, half_width = blur->half_width, skew = blur->skew;
+    const dw_xy from_m = blur->figure->from;
+    double ahead[DW_VECTOR_LANES], aside[DW_VECTOR_LANES], outside[DW_VECTOR_LANES], least = 1;
+#pragma omp simd reduction(min : least)
+    for (int i = 0; i < DW_VECTOR_LANES; i++) {
+        const double dx = x_m[i] - from_m.x, dy = y_m[i] - from_m.y;
+        ahead[i] = blur->ahead_per_m.x * dx + blur->ahead_per_m.y * dy;
+        aside[i] = blur->aside_per_m.x * dx + blur->aside_per_m.y * dy;
+        const double beyond = dw_max(-ahead[i], ahead[i] - length) - fabs(skew) * half_width;
+        outside[i] = dw_max(gaps_m[i], dw_max(fabs(aside[i]) - half_width, beyond) - REACH);
+        least = dw_min(least, outside[i]);
+    }
+    if (least > 0)
+        return;
+    const double peak = blur->scale / (half_width > 0 ? 2 * half_width * length : length);
+    if (half_width > 0) {
+        DW_EACH_VECTOR_LANE (i) {
+            const double share = strip_share((dw_xy){ahead[i], aside[i]}, length, half_width, skew);
+            values[i] += outside[i] <= 0 ? peak * share : 0;
+        }
+        return;
+    }
+    DW_EACH_VECTOR_LANE (i) {
+        const double share = line_share(ahead[i], dw_min(fabs(aside[i]), REACH), length);
+        values[i] += outside[i] <= 0 ? peak * share : 0;
+    }
+}
+
 /* Adds the density of a strip that is narrow, but not short, along a row of points from `at` in
  * steps of `step`. Both are standardised. */
 DW_KERNEL void add_row(const dw_figure_blur *blur, dw_xy at, dw_xy step, int count, double *values)
@@ -211,19 +263,40 @@ DW_KERNEL void add_row(const dw_figure_blur *blur, dw_xy at, dw_xy step, int cou
     }
 }
 
+/* Adds the density at a grid's points, which fill the vectors row after row. */
+DW_KERNEL void add_packed(const dw_figure_blur *blur, dw_xy_grid grid, double *values,
+                          size_t stride)
+{
+    for (int row = 0, column = 0; row < grid.rows;) {
+        double x_m[DW_VECTOR_LANES] = {0}, y_m[DW_VECTOR_LANES] = {0}, gaps_m[DW_VECTOR_LANES],
+               sums[DW_VECTOR_LANES] = {0}, *targets[DW_VECTOR_LANES];
+        int count = 0;
+        for (; count < DW_VECTOR_LANES && row < grid.rows; count++) {
+            x_m[count] = grid.first_m.x + column * grid.spacing_m.x;
+            y_m[count] = grid.first_m.y + row * grid.spacing_m.y;
+            targets[count] = values + row * stride + column;
+            column = column + 1 < grid.columns ? column + 1 : 0;
+            row += column == 0;
+        }
+        DW_EACH_VECTOR_LANE (lane)
+            gaps_m[lane] = dw_vector_index[lane] - (count - 1);
+        dw_figure_blur_add_at(blur, x_m, y_m, gaps_m, sums);
+        for (int lane = 0; lane < count; lane++)
+            *targets[lane] += sums[lane];
+    }
+}
+
 DW_VECTOR_PATHS void dw_figure_blur_add(const dw_figure_blur *blur, dw_xy_grid grid, double *values,
                                         size_t stride)
 {
-    const bool is_line = blur->half_width == 0 && blur->length >= LONG_SIGMAS;
+    if (blur->half_width > 0 || blur->length < LONG_SIGMAS || 2 * grid.columns <= DW_VECTOR_LANES) {
+        add_packed(blur, grid, values, stride);
+        return;
+    }
     const dw_xy step = standardise(blur, (dw_xy){grid.spacing_m.x, 0});
     for (int row = 0; row < grid.rows; row++) {
-        double *row_values = values + row * stride;
         const dw_xy west_m = {grid.first_m.x, grid.first_m.y + row * grid.spacing_m.y};
-        if (is_line)
-            add_row(blur, standardise(blur, dw_xy_offset(blur->figure->from, west_m)), step,
-                    grid.columns, row_values);
-        for (int column = 0; !is_line && column < grid.columns; column++)
-            row_values[column] +=
-                dw_figure_blur_at(blur, (dw_xy){west_m.x + column * grid.spacing_m.x, west_m.y});
+        add_row(blur, standardise(blur, dw_xy_offset(blur->figure->from, west_m)), step,
+                grid.columns, values + row * stride);
     }
 }

@@ -23,6 +23,11 @@ dw_figure_blur dw_figure_blur_prepare(const dw_figure *figure, const dw_figure_m
 /* Returns the density at a point, per m2. */
 double dw_figure_blur_at(const dw_figure_blur *blur, dw_xy at_m);
 
+/* Adds the density at a vector of points to `values`, but not where `gaps_m` is positive. Near the
+ * ends of a wide strip it is within 1% of the strip's peak, and elsewhere within 1e-6. */
+void dw_figure_blur_add_at(const dw_figure_blur *blur, const double *x_m, const double *y_m,
+                           const double *gaps_m, double *values);
+
 /* Adds the density on a grid to values[row * stride + column]. Up to DW_VECTOR_LANES - 1 values
  * after each row must exist, and keep what they have. */
 void dw_figure_blur_add(const dw_figure_blur *blur, dw_xy_grid grid, double *values, size_t stride);

@@ -85,6 +85,12 @@ static dw_xy *copy_corners(dw_footprint_part *parts, size_t count)
     return corners;
 }
 
+static double width_of(const node *leaf)
+{
+    const double length_m = sqrt(12 * (leaf->moments.xx + leaf->moments.yy));
+    return length_m > 0 ? dw_figure_area(leaf->figure) / length_m : 0;
+}
+
 dw_footprint *dw_footprint_create(const dw_footprint_part *parts, size_t count)
 {
     dw_footprint *footprint = DW_NEW(dw_footprint, 1);
@@ -94,10 +100,12 @@ dw_footprint *dw_footprint_create(const dw_footprint_part *parts, size_t count)
     for (size_t i = 0; i < count; i++)
         total += parts[i].weight;
     DW_AUTO_FREE node *leaves = DW_NEW(node, count);
+    footprint->least_width_m = INFINITY;
     for (size_t i = 0; i < count; i++) {
         const dw_figure *figure = &footprint->parts[i].figure;
         leaves[i] = (node){dw_figure_measure(figure, parts[i].weight / total),
                            dw_figure_bounds(figure), figure, 0};
+        footprint->least_width_m = dw_min(footprint->least_width_m, width_of(&leaves[i]));
     }
     build_subtree(footprint->nodes, 0, leaves, count);
     find_samples(footprint);
@@ -134,6 +142,11 @@ dw_figure_moments dw_footprint_moments(const dw_footprint *footprint)
 dw_rectangle dw_footprint_bounds(const dw_footprint *footprint)
 {
     return footprint->nodes->bounds;
+}
+
+double dw_footprint_least_width_m(const dw_footprint *footprint)
+{
+    return footprint->least_width_m;
 }
 
 const dw_xy *dw_footprint_samples(const dw_footprint *footprint)

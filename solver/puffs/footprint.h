@@ -8,6 +8,7 @@
  * In this file a Gaussian's mean is a displacement from the footprint. */
 #pragma once
 
+#include "solver/base/vector_math.h"
 #include "solver/geo/figure.h"
 #include "solver/io/serializer.h"
 #include "solver/puffs/column.h"
@@ -30,6 +31,9 @@ void dw_footprint_release(dw_footprint *footprint);
 size_t dw_footprint_figure_count(const dw_footprint *footprint);
 dw_figure_moments dw_footprint_moments(const dw_footprint *footprint);
 dw_rectangle dw_footprint_bounds(const dw_footprint *footprint);
+
+/* Returns about the width of its narrowest figure. */
+double dw_footprint_least_width_m(const dw_footprint *footprint);
 
 /* Returns a few points on the figures, each of which stands for an equal share of the weight. */
 enum { DW_FOOTPRINT_SAMPLES = 8 };
@@ -64,6 +68,26 @@ static inline bool dw_footprint_is_within(const dw_figure_moments *moments, dw_p
 
 /* Returns the convolution at a point, per m2. */
 double dw_footprint_density(const dw_footprint *footprint, dw_puff_gaussian gaussian, dw_xy at_m);
+
+/* Points in vectors. Any that fill the last vector mean nothing, and are not within `bounds`. */
+enum { DW_FOOTPRINT_TILE_POINTS = DW_VECTOR_LANES * DW_VECTOR_LANES };
+typedef struct {
+    size_t count;
+    double x_m[DW_FOOTPRINT_TILE_POINTS], y_m[DW_FOOTPRINT_TILE_POINTS];
+    dw_rectangle bounds;
+
+    /* The bounds of each vector. */
+    double west_m[DW_VECTOR_LANES], east_m[DW_VECTOR_LANES];
+    double south_m[DW_VECTOR_LANES], north_m[DW_VECTOR_LANES];
+} dw_footprint_tile;
+
+void dw_footprint_tile_bound_vectors(dw_footprint_tile *tile);
+
+/* Adds the convolution at each point to `per_m2`, without the terms that are over `sigmas` standard
+ * deviations away. No point's value depends on the others. Returns false if it has added nothing.
+ */
+bool dw_footprint_add_densities(const dw_footprint *footprint, dw_puff_gaussian gaussian,
+                                double sigmas, const dw_footprint_tile *tile, double *per_m2);
 
 /* Returns its mean over another footprint, estimated at that one's samples. */
 double dw_footprint_mean_density(const dw_footprint *footprint, dw_puff_gaussian gaussian,

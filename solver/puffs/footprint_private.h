@@ -22,5 +22,6 @@ struct dw_footprint {
     dw_footprint_part *parts; /* as they were given */
     dw_xy *corners;
     node *nodes;
+    double least_width_m;
     dw_xy samples[DW_FOOTPRINT_SAMPLES];
 };

@@ -45,10 +45,9 @@ DW_KERNEL bool is_small(const node *group, dw_puff_gaussian g)
     return dw_footprint_is_within(&corner, g, SMALL_SIGMAS * SMALL_SIGMAS);
 }
 
-void dw_footprint_visit(const dw_footprint *footprint, dw_puff_gaussian gaussian,
-                        dw_rectangle window, dw_footprint_visitor *visit, void *context)
+DW_KERNEL void visit_from(const dw_footprint *footprint, dw_puff_gaussian gaussian,
+                          dw_rectangle origin, dw_footprint_visitor *visit, void *context)
 {
-    const dw_rectangle origin = origin_of(window, gaussian, DW_PUFF_REACH);
     const node *nodes = footprint->nodes;
     for (const node *at = nodes; at < nodes + nodes->end;) {
         const bool is_near = meets(at->bounds, origin);
@@ -60,6 +59,12 @@ void dw_footprint_visit(const dw_footprint *footprint, dw_puff_gaussian gaussian
             visit(context, at->figure, &at->moments, at->bounds);
         at = nodes + at->end;
     }
+}
+
+void dw_footprint_visit(const dw_footprint *footprint, dw_puff_gaussian gaussian,
+                        dw_rectangle window, dw_footprint_visitor *visit, void *context)
+{
+    visit_from(footprint, gaussian, origin_of(window, gaussian, DW_PUFF_REACH), visit, context);
 }
 
 /* The Gaussian is centred where the air at the point came from, and its weight is the sum. */
@@ -103,6 +108,99 @@ DW_KERNEL double find_gaps(dw_rectangle box, const double *x_m, const double *y_
     return least_m;
 }
 
+void dw_footprint_tile_bound_vectors(dw_footprint_tile *tile)
+{
+    for (size_t vector = 0, i = 0; vector < DW_VECTOR_LANES; vector++) {
+        dw_rectangle box = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+        for (; i < tile->count && i < (vector + 1) * DW_VECTOR_LANES; i++)
+            box =
+                (dw_rectangle){{dw_min(box.min.x, tile->x_m[i]), dw_min(box.min.y, tile->y_m[i])},
+                               {dw_max(box.max.x, tile->x_m[i]), dw_max(box.max.y, tile->y_m[i])}};
+        tile->west_m[vector] = box.min.x;
+        tile->east_m[vector] = box.max.x;
+        tile->south_m[vector] = box.min.y;
+        tile->north_m[vector] = box.max.y;
+    }
+}
+
+typedef struct {
+    const dw_footprint_tile *tile;
+    dw_puff_gaussian gaussian;
+    dw_xy reach_m;
+    double *per_m2;
+    bool has_any;
+} tile_sum;
+
+/* Adds a term that counts as a Gaussian at a vector of points, out to `reach` standard deviations.
+ */
+DW_KERNEL void add_gaussian(const dw_figure_moments *term, dw_puff_gaussian g, double reach,
+                            const double *x_m, const double *y_m, double *sums)
+{
+    const double xx = g.xx + term->xx, yy = g.yy + term->yy, xy = g.xy + term->xy;
+    const double per_m4 = 1 / (xx * yy - xy * xy),
+                 peak = term->weight * sqrt(per_m4) * (1 / (2 * DW_PI));
+    DW_EACH_VECTOR_LANE (i) {
+        const double dx = x_m[i] - term->x, dy = y_m[i] - term->y;
+        const double squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) * per_m4;
+        sums[i] += squared < reach * reach ? peak * dw_vector_exp(-squared / 2) : 0;
+    }
+}
+
+DW_VECTOR_PATHS static void add_to_tile(void *context, const dw_figure *figure,
+                                        const dw_figure_moments *moments, dw_rectangle bounds)
+{
+    tile_sum *sum = context;
+    const dw_puff_gaussian g = sum->gaussian;
+    const dw_footprint_tile *tile = sum->tile;
+    const dw_rectangle box = {{bounds.min.x - sum->reach_m.x, bounds.min.y - sum->reach_m.y},
+                              {bounds.max.x + sum->reach_m.x, bounds.max.y + sum->reach_m.y}};
+    int64_t near = 0; /* a bit for each vector */
+#pragma omp simd reduction(| : near)
+    for (int64_t i = 0; i < DW_VECTOR_LANES; i++) {
+        const double gap_m = dw_max(
+            dw_max(box.min.x - (tile->east_m[i] - g.x), tile->west_m[i] - g.x - box.max.x),
+            dw_max(box.min.y - (tile->north_m[i] - g.y), tile->south_m[i] - g.y - box.max.y));
+        near |= (int64_t)(gap_m <= 0) << i;
+    }
+    const bool is_gaussian =
+        !figure || dw_footprint_is_within(moments, g, DW_FOOTPRINT_SMALL_VARIANCE);
+    dw_figure_blur blur = {0};
+    for (; near != 0; near &= near - 1) {
+        const size_t first = (size_t)__builtin_ctzll(near) * DW_VECTOR_LANES;
+        double x_m[DW_VECTOR_LANES], y_m[DW_VECTOR_LANES], gaps_m[DW_VECTOR_LANES];
+        DW_EACH_VECTOR_LANE (i) {
+            x_m[i] = tile->x_m[first + i] - g.x;
+            y_m[i] = tile->y_m[first + i] - g.y;
+        }
+        if (find_gaps(box, x_m, y_m, gaps_m) > 0)
+            continue;
+        sum->has_any = true;
+        if (is_gaussian) {
+            double values[DW_VECTOR_LANES] = {0};
+            add_gaussian(moments, g, DW_PUFF_REACH, x_m, y_m, values);
+            DW_EACH_VECTOR_LANE (i)
+                sum->per_m2[first + i] += gaps_m[i] <= 0 ? values[i] : 0;
+            continue;
+        }
+        if (!blur.figure)
+            blur = dw_figure_blur_prepare(
+                figure, &(dw_figure_moments){moments->weight, 0, 0, g.xx, g.yy, g.xy});
+        dw_figure_blur_add_at(&blur, x_m, y_m, gaps_m, sum->per_m2 + first);
+    }
+}
+
+/* The search goes a little further than the terms reach, so that round-off cannot decide. */
+bool dw_footprint_add_densities(const dw_footprint *footprint, dw_puff_gaussian gaussian,
+                                double sigmas, const dw_footprint_tile *tile, double *per_m2)
+{
+    const double margin = 1e-3;
+    tile_sum sum = {
+        tile, gaussian, {sigmas * sqrt(gaussian.xx), sigmas * sqrt(gaussian.yy)}, .per_m2 = per_m2};
+    visit_from(footprint, gaussian, origin_of(tile->bounds, gaussian, sigmas + margin), add_to_tile,
+               &sum);
+    return sum.has_any;
+}
+
 _Static_assert((int)DW_FOOTPRINT_SAMPLES == DW_VECTOR_LANES, "the samples fill one vector");
 
 /* The points go down the tree together, as a vector. */
@@ -129,15 +227,7 @@ DW_VECTOR_PATHS double dw_footprint_mean_density(const dw_footprint *footprint, 
         }
         const dw_figure_moments *own = &at->moments;
         if (is_near && dw_footprint_is_within(own, coarse, DW_FOOTPRINT_SMALL_VARIANCE)) {
-            const double xx = g.xx + own->xx, yy = g.yy + own->yy, xy = g.xy + own->xy;
-            const double per_m4 = 1 / (xx * yy - xy * xy),
-                         peak = own->weight * sqrt(per_m4) * (1 / (2 * DW_PI));
-            DW_EACH_VECTOR_LANE (i) {
-                const double dx = x_m[i] - own->x, dy = y_m[i] - own->y;
-                const double squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) * per_m4;
-                sums[i] +=
-                    squared < MEAN_REACH * MEAN_REACH ? peak * dw_vector_exp(-squared / 2) : 0;
-            }
+            add_gaussian(own, g, MEAN_REACH, x_m, y_m, sums);
         } else if (is_near) {
             const dw_figure_blur blur = dw_figure_blur_prepare(
                 at->figure, &(dw_figure_moments){own->weight, 0, 0, g.xx, g.yy, g.xy});

@@ -24,11 +24,16 @@ void dw_puffs_destroy(dw_puffs *puffs)
     free(puffs->lost.items);
 }
 
+static dw_puffs empty_like(const dw_puffs *puffs)
+{
+    return (dw_puffs){puffs->species_count,   puffs->stride,       puffs->rings,
+                      puffs->domain,          .grid = puffs->grid, .impacts = puffs->impacts,
+                      .ground = puffs->ground};
+}
+
 dw_puffs dw_puffs_copy(const dw_puffs *puffs)
 {
-    dw_puffs copy = {puffs->species_count,   puffs->stride,       puffs->rings,
-                     puffs->domain,          .grid = puffs->grid, .impacts = puffs->impacts,
-                     .ground = puffs->ground};
+    dw_puffs copy = empty_like(puffs);
     for (size_t i = 0; i < puffs->list.count; i++)
         dw_puffs_append(&copy, puffs->list.items[i]);
     return copy;
@@ -179,6 +184,22 @@ void dw_puffs_index(dw_puffs *puffs)
     build_tree(puffs);
     for (size_t i = 0; puffs->rings > 1 && i < puffs->list.count; i++)
         find_section(puffs, i);
+}
+
+dw_puffs dw_puffs_subset(const dw_puffs *puffs, const bool *chosen)
+{
+    dw_puffs subset = empty_like(puffs);
+    for (size_t i = 0; i < puffs->list.count; i++)
+        if (chosen[i])
+            DW_PUSH(&subset.list, puffs->list.items[i]);
+    build_tree(&subset);
+    return subset;
+}
+
+void dw_puffs_destroy_subset(dw_puffs *subset)
+{
+    free(subset->list.items);
+    free(subset->boxes);
 }
 
 /* Neighbours overlap so much that the lowest levels of the tree would prune nothing. So each bucket

@@ -84,6 +84,10 @@ void dw_puffs_sort_losses(dw_puffs *puffs);
  * the list or the outlines, before sampling. */
 void dw_puffs_index(dw_puffs *puffs);
 
+/* Returns the `chosen` puffs, indexed for sampling. It borrows them, until they change. */
+dw_puffs dw_puffs_subset(const dw_puffs *puffs, const bool *chosen);
+void dw_puffs_destroy_subset(dw_puffs *subset);
+
 /* Appends to `found`, in order, the indices of the puffs whose boxes meet `box`. */
 typedef DW_ARRAY(size_t) dw_puff_indices;
 void dw_puffs_find(const dw_puffs *puffs, dw_bounds box, dw_puff_indices *found);

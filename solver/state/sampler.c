@@ -1,7 +1,6 @@
 /* Evaluates cells' linear reconstructions at points. */
 #include "solver/state/sampler.h"
 
-#include "solver/puffs/sampling/batch.h"
 #include "solver/transport/advection/reconstruction.h"
 
 static int compare_points(const void *first, const void *second)
@@ -82,6 +81,37 @@ DW_VECTOR_PATHS void dw_sampler_add_samples(const dw_sampler_point *points, size
     free(reconstruction);
 }
 
+double *dw_sampler_read_species(const dw_sampler_point *points, size_t count, const dw_state *state,
+                                size_t species)
+{
+    DW_AUTO_FREE double *field = dw_reallocate(NULL, state->mesh->cell_count, sizeof *field);
+    bool has_any = false; /* often all is still in the puffs */
+    for (dw_cell_index cell = 0; cell < state->mesh->cell_count; cell++) {
+        field[cell] = state->ppb[cell * state->stride + species];
+        has_any |= field[cell] != 0;
+    }
+    double *ppb = DW_NEW(double, count);
+    if (has_any)
+        dw_sampler_add_samples(points, count, state->mesh, field, 1, ppb);
+    return ppb;
+}
+
+void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
+                          dw_puff_batch *batch, size_t stride, double *sums)
+{
+    dw_cell_index cell = -1;
+    dw_leaf last = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (cell < 0 || points[i].finest > last) {
+            cell = dw_forest_find(mesh->forest, (dw_forest_point){points[i].finest});
+            last = cell < 0 ? 0 : dw_leaf_last(mesh->leaves[cell]);
+        }
+        if (cell >= 0)
+            dw_puff_batch_add(batch, points[i].position_m, sums + i * stride);
+    }
+    dw_puff_batch_finish(batch);
+}
+
 /* A cell's reconstruction depends on the cells round its corners, and on its neighbours. */
 bool *dw_sampler_stencil_at(const dw_mesh *mesh, double z_m)
 {
@@ -143,15 +173,8 @@ static void add_puffs(dw_sampler *sampler, const dw_state *state)
 {
     dw_puff_batch *batch = dw_puff_batch_create(
         &state->puffs, (dw_puff_batch_settings){.species_count = state->species_count});
-    dw_cell_index cell = -1;
-    for (size_t i = 0; i < sampler->count; i++) {
-        const dw_sampler_point *point = &sampler->points[i];
-        if (cell < 0 || point->finest > dw_leaf_last(state->mesh->leaves[cell]))
-            cell = dw_forest_find(state->mesh->forest, (dw_forest_point){point->finest});
-        if (cell >= 0)
-            dw_puff_batch_add(batch, point->position_m, sampler->sums + i * state->stride);
-    }
-    dw_puff_batch_finish(batch);
+    dw_sampler_add_puffs(sampler->points, sampler->count, state->mesh, batch, state->stride,
+                         sampler->sums);
     for (size_t i = 0; i < sampler->count * state->stride; i++)
         sampler->sums[i] = dw_drop_negligible(sampler->sums[i]);
 }

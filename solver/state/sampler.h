@@ -2,6 +2,7 @@
  * Points are taken in forest order, so a cell is reconstructed once however many it holds. */
 #pragma once
 
+#include "solver/puffs/sampling/batch.h"
 #include "solver/scenario/schema/settings.h"
 #include "solver/state/state.h"
 
@@ -17,6 +18,15 @@ void dw_sampler_sort_points(dw_sampler_point *points, size_t count);
  * sums[point * stride]. The field is values[cell * stride], with its ghosts up to date. */
 void dw_sampler_add_samples(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
                             const double *values, size_t stride, double *sums);
+
+/* Returns a new array of one species' values on the mesh at those points, and zeros at
+ * the others. The ghosts must be up to date. */
+double *dw_sampler_read_species(const dw_sampler_point *points, size_t count, const dw_state *state,
+                                size_t species);
+
+/* Adds the batch's species at those points to sums[point * stride], and finishes it. */
+void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
+                          dw_puff_batch *batch, size_t stride, double *sums);
 
 /* Returns a new array that tells, for each owned cell, whether sampling anywhere on the plane `z_m`
  * could read it, on this rank or another. The answer does not depend on the partition. */

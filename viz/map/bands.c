@@ -6,7 +6,7 @@
 #include "solver/base/memory.h"
 #include "viz/map/quantity.h"
 
-enum { BELOW_ALL = 0xfbfbf8, BOX_HEIGHT = 34, CROSS = 5 };
+enum { BELOW_ALL = 0xfbfbf8, BOX_HEIGHT = 34, CROSS = 7 };
 
 /* Returns the colour of what is above `levels` of the levels. Diverging ones are white round zero.
  */
@@ -50,11 +50,7 @@ static void draw_cross(cairo_t *cr, double x, double y)
         cairo_move_to(cr, x - CROSS, y - side * CROSS);
         cairo_line_to(cr, x + CROSS, y + side * CROSS);
     }
-    dw_page_halo(cr, 1);
-    dw_page_use_colour(cr, INK, 1);
-    cairo_set_line_width(cr, 1.5);
-    cairo_stroke(cr);
-    cairo_set_line_width(cr, 1);
+    stroke_limit(cr);
 }
 
 /* Each level is written at the foot of its band. */
@@ -117,10 +113,15 @@ void dw_bands_draw(const dw_page *page)
         trace_rings(page, &limit_of(page)->lines);
         stroke_limit(cr);
     }
-    if (map->highest.value > 0 && map->contour_count > 0)
-        draw_cross(cr, dw_page_x(page, map->highest.x_m), dw_page_y(page, map->highest.y_m));
     cairo_reset_clip(cr);
     draw_legend(page);
+}
+
+void dw_bands_mark_highest(const dw_page *page)
+{
+    const dw_map_render_input *map = page->map;
+    if (map->highest.value > 0 && map->contour_count > 0)
+        draw_cross(page->cr, dw_page_x(page, map->highest.x_m), dw_page_y(page, map->highest.y_m));
 }
 
 void dw_bands_draw_key(const dw_page *page, double x, double y)
@@ -140,5 +141,6 @@ void dw_bands_draw_key(const dw_page *page, double x, double y)
         draw_cross(cr, x, y);
     DW_AUTO_FREE char *words =
         dw_format("highest, %s %s", dw_quantity_format(highest, 3).text, page->map->units);
-    dw_page_write(cr, x + 12, text_y, 0, words);
+    dw_page_use_colour(cr, INK, 1);
+    dw_page_write(cr, x + 14, text_y, 0, words);
 }

@@ -295,6 +295,7 @@ static void draw_page(const dw_page *canvas)
     draw_axes(canvas);
     draw_markers(canvas, canvas->map->receptors, false);
     draw_markers(canvas, canvas->map->sources, true);
+    dw_bands_mark_highest(canvas);
     draw_key(canvas, fastest_m_s);
     if (canvas->map->note) {
         dw_page_use_colour(cr, INK, 1);

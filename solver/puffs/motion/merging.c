@@ -11,6 +11,11 @@
  * other lacks, they merge only within this share of that distance. */
 #define UNLIKE_SHARE 0.25
 
+/* Coarsening merges puffs whose ages are within this ratio, which takes a train in pairs; and all
+ * that have gone less than this share of their footprint's width. */
+#define COARSE_AGE_RATIO 1.3
+#define COARSE_WIDTH_SHARE 0.5
+
 /* Merges the puff at `index` into `puff`. */
 static void absorb(dw_puffs *puffs, dw_puff *puff, size_t index)
 {
@@ -118,4 +123,30 @@ void dw_puffs_merge(dw_puffs *puffs, const dw_puff_step *step)
 {
     merge_groups(puffs, step);
     merge_neighbours(puffs, step);
+}
+
+dw_puffs dw_puffs_coarsened(const dw_puffs *puffs)
+{
+    dw_puffs coarse = dw_puffs_copy(puffs);
+    dw_puff **list = coarse.list.items;
+    for (size_t next = 0; next < coarse.list.count;) {
+        dw_puff *puff = list[next++];
+        const double gone_m = hypot(puff->outline.layer.x, puff->outline.layer.y) +
+                              sqrt(dw_puff_least_variance(puff->outline.layer));
+        const double least_s =
+            gone_m < COARSE_WIDTH_SHARE * dw_footprint_least_width_m(puff->footprint)
+                ? 0
+                : puff->is.age_s / COARSE_AGE_RATIO;
+        for (; next < coarse.list.count && list[next]->is.plume == puff->is.plume &&
+               list[next]->is.age_s >= least_s;
+             next++) {
+            const dw_puff_values other = list[next]->is;
+            absorb(&coarse, puff, next);
+            puff->is.peak_ppb += other.emitted_ppb_m3 / puff->is.emitted_ppb_m3 *
+                                 (other.peak_ppb - puff->is.peak_ppb);
+        }
+        puff->outline = dw_puff_column_outline(&puff->column, puffs->grid);
+    }
+    dw_puffs_index(&coarse);
+    return coarse;
 }

@@ -1,6 +1,7 @@
 /* The concentrations that puffs add at many points, computed for a tile of them at a time. This is
  * fastest if consecutive points are near each other and at one height. A point's values do not
- * depend on which others are sampled, and are those of dw_puff_sampler_add to within 1e-6. */
+ * depend on which others are sampled, and are those of dw_puff_sampler_add to within 1e-6;
+ * but for a footprint see dw_figure_blur_add_at. */
 #pragma once
 
 #include "solver/puffs/sampling/region.h"
@@ -12,6 +13,7 @@ typedef struct {
     const size_t *species; /* borrowed; or null for the first `species_count` */
     size_t species_count;
     bool omits_footprints; /* which dw_footprint_map then gives */
+    bool omits_tails;      /* of footprints, which are about 1% of them */
 } dw_puff_batch_settings;
 
 /* The puffs must not change until the batch is finished. */

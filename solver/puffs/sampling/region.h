@@ -34,6 +34,14 @@ static inline double dw_puff_region_sharpness(const dw_puff_region *region, cons
                 ((g.xx * g.yy - g.xy * g.xy) * (1 + depths * depths / 12)));
 }
 
+/* The same for a puff with a footprint, which varies only across that. */
+static inline double dw_puff_region_footprint_sharpness(const dw_puff_region *region,
+                                                        dw_puff_gaussian own)
+{
+    const double least_m2 = dw_puff_least_variance(own);
+    return sqrt(least_m2 / (least_m2 + (region->xx + region->yy) / 2));
+}
+
 /* A slice's concentration over the peak across its plume is `peak` * exp(-distance / 2). */
 typedef struct {
     double peak;

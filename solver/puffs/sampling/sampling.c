@@ -124,10 +124,8 @@ static void note_footprint(dw_puff_sampler *sampler, size_t index, const slice *
     if (per_m2 == 0)
         return;
     contribution part = {index, puff->is.emitted_ppb_m3 * at->per_m * per_m2, .sharpness = 1};
-    if (dw_puffs_reacts(sampler->puffs, puff)) {
-        const double least_m2 = dw_puff_least_variance(at->gaussian);
-        part.sharpness = sqrt(least_m2 / (least_m2 + (region->xx + region->yy) / 2));
-    }
+    if (dw_puffs_reacts(sampler->puffs, puff))
+        part.sharpness = dw_puff_region_footprint_sharpness(region, at->gaussian);
     DW_PUSH(&sampler->plume, part);
 }
 

@@ -210,6 +210,19 @@ DW_VECTOR_PATHS static void integrate(dw_tally *tally, const double *restrict pp
     }
 }
 
+/* Keeps the samples at `time_s`, and starts the places that had none before. */
+DW_VECTOR_PATHS static void keep_samples(dw_tally *tally, double time_s, const double *restrict ppb)
+{
+    double *restrict since_s = tally->since_s, *restrict dose_ppb_s = tally->dose_ppb_s;
+    memcpy(tally->last_ppb, ppb, tally->count * sizeof *ppb);
+    for (size_t i = 0, count = tally->count; i < count; i++) {
+        if (isnan(since_s[i])) {
+            since_s[i] = isnan(ppb[i]) ? NAN : time_s;
+            dose_ppb_s[i] = 0;
+        }
+    }
+}
+
 void dw_tally_add(dw_tally *tally, double from_s, double to_s, const double *ppb)
 {
     assert(from_s <= to_s);
@@ -227,15 +240,12 @@ void dw_tally_add(dw_tally *tally, double from_s, double to_s, const double *ppb
             end_interval(tally, interval++, until_s, false);
         from_s = until_s;
     }
-    for (size_t place = 0; place < tally->count; place++) {
-        tally->last_ppb[place] = ppb[place];
-        if (isnan(tally->since_s[place])) {
-            tally->since_s[place] = isnan(ppb[place]) ? NAN : to_s;
-            tally->dose_ppb_s[place] = 0;
-        }
-        if (form->period == DW_OVER_STEP && !stretch.is_missing && !isnan(ppb[place]))
+    keep_samples(tally, to_s, ppb);
+    if (form->period != DW_OVER_STEP || stretch.is_missing)
+        return;
+    for (size_t place = 0; place < tally->count; place++)
+        if (!isnan(ppb[place]))
             record(tally, place, ppb[place]);
-    }
 }
 
 static dw_assessment assess(const dw_tally *tally, size_t place, double time_s)

@@ -230,6 +230,11 @@ static void gather(const dw_concentration_map *map, dw_comm *comm, const double 
 {
     const size_t size = dw_raster_size(map->raster);
     const dw_sampler_point *points = map->fields[POINTS].values;
+    if (dw_comm_size(comm) == 1 && (size_t)map->count == size) {
+        for (size_t i = 0; i < size; i++)
+            layer[points[i].number] = values[i * stride];
+        return;
+    }
     int64_t *bits = DW_NEW(int64_t, size);
     for (int32_t i = 0; i < map->count; i++) {
         int64_t *mine = memcpy(&bits[points[i].number], &values[i * stride], sizeof *bits);
@@ -249,23 +254,20 @@ void dw_concentration_map_gather(const dw_concentration_map *map, dw_comm *comm,
 }
 
 void dw_concentration_map_sample(dw_concentration_map *map, dw_state *state, const bool *needed,
-                                 double *layers)
+                                 size_t places, double *layers)
 {
     send_pixels_to_owners(map, state);
     sample_puffs(map, &state->puffs);
     dw_state_update_ghosts(state);
     const dw_cell_accumulator_species *mapped = map->doses.species;
-    DW_AUTO_FREE double *field = DW_NEW(double, state->mesh->cell_count);
     for (size_t selected = 0; selected < mapped->count; selected++) {
         if (!needed[selected])
             continue;
-        for (dw_cell_index cell = 0; cell < state->mesh->cell_count; cell++)
-            field[cell] = state->ppb[cell * state->stride + mapped->indices[selected]];
-        DW_AUTO_FREE double *ppb = DW_NEW(double, map->count);
-        dw_sampler_add_samples(map->fields[POINTS].values, map->count, state->mesh, field, 1, ppb);
+        DW_AUTO_FREE double *ppb = dw_sampler_read_species(map->fields[POINTS].values, map->count,
+                                                           state, mapped->indices[selected]);
         for (int32_t i = 0; map->puffs_ppb && i < map->count; i++)
             ppb[i] = dw_drop_negligible(ppb[i] + map->puffs_ppb[i * mapped->stride + selected]);
-        gather(map, state->mesh->comm, ppb, 1, layers + selected * dw_raster_size(map->raster));
+        gather(map, state->mesh->comm, ppb, 1, layers + selected * places);
     }
 }
 

@@ -49,11 +49,11 @@ void dw_concentration_map_migrate(dw_concentration_map *map, const dw_state *sta
 /* Integrates the current concentrations, held constant, up to `to_s` if that is later. */
 void dw_concentration_map_advance(dw_concentration_map *map, dw_state *state, double to_s);
 
-/* Fills layers[selected * pixels + pixel] on every rank with the present concentrations of the
+/* Fills layers[selected * places + pixel] on every rank with the present concentrations of the
  * `needed` species, and NaN outside the mesh. The puffs must not change before the next advance or
  * flush. */
 void dw_concentration_map_sample(dw_concentration_map *map, dw_state *state, const bool *needed,
-                                 double *layers);
+                                 size_t places, double *layers);
 
 /* Moves the cells' doses to the pixels and frees the rows. Call it before the mesh adapts. */
 void dw_concentration_map_flush(dw_concentration_map *map, dw_state *state);

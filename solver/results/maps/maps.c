@@ -133,21 +133,23 @@ dw_maps *dw_maps_finalized_copy(dw_maps *maps, dw_state *state, double time_s)
     return copy;
 }
 
-double *dw_maps_sample(dw_maps *maps, dw_state *state, const bool *needed)
+double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *near,
+                       const bool *needed)
 {
     const dw_impacts impacts = maps->species.impacts;
-    const size_t count = maps->species.count, size = dw_raster_size(&maps->raster);
+    const size_t count = maps->species.count, places = dw_raster_size(&maps->raster) + near->count;
     DW_AUTO_FREE bool *subtracted = DW_NEW(bool, count), *sampled = DW_NEW(bool, count);
     for (size_t i = 0; i < count; i++)
         subtracted[dw_impacts_species_of(impacts, i)] |= needed[i] && dw_impacts_has(impacts, i);
     for (size_t i = 0; i < count; i++)
         sampled[i] = needed[i] || subtracted[dw_impacts_species_of(impacts, i)];
 
-    double *layers = dw_reallocate(NULL, count * size, sizeof *layers);
-    dw_concentration_map_sample(&maps->concentration, state, sampled, layers);
+    double *layers = dw_reallocate(NULL, count * places, sizeof *layers);
+    dw_concentration_map_sample(&maps->concentration, state, sampled, places, layers);
+    dw_near_sampler_read(near, state, &maps->species, sampled, layers);
     for (size_t i = 0; i < impacts.species_count; i++)
-        for (size_t pixel = 0; subtracted[i] && pixel < size; pixel++)
-            dw_impacts_subtract_one(impacts, i, layers + pixel, size);
+        for (size_t place = 0; subtracted[i] && place < places; place++)
+            dw_impacts_subtract_one(impacts, i, layers + place, places);
     return layers;
 }
 

@@ -5,6 +5,7 @@
 #include "solver/io/serializer.h"
 #include "solver/limits/hours.h"
 #include "solver/results/maps/cell_accumulator.h"
+#include "solver/results/maps/near_sampler.h"
 #include "solver/results/maps/raster.h"
 #include "solver/scenario/schema/settings.h"
 
@@ -41,9 +42,11 @@ void dw_maps_serialize(dw_maps *maps, dw_serializer *serializer);
 /* Returns the maps as they would be if the run ended at `time_s`. Destroy them before `maps`. */
 dw_maps *dw_maps_finalized_copy(dw_maps *maps, dw_state *state, double time_s);
 
-/* Returns a new array of the present ppb[selected * pixels + pixel], in which only the `needed`
- * species are filled in. Call it after a step, if at all. */
-double *dw_maps_sample(dw_maps *maps, dw_state *state, const bool *needed);
+/* Returns a new array of the present ppb[selected * places + place], in which only the `needed`
+ * species are filled in. The places are the pixels and then `near`'s points. Call it after a step,
+ * if at all. */
+double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *near,
+                       const bool *needed);
 
 const dw_raster *dw_maps_raster(const dw_maps *maps);
 const dw_cell_accumulator_species *dw_maps_species(const dw_maps *maps);

@@ -1,13 +1,15 @@
 /* Keeps the points near the sources through changes of the scenario, and in checkpoints. */
 #include "solver/results/maps/near_field.h"
 
+#include "solver/scenario/near/points.h"
+
 /* Of the points that no source needs, this many stay. */
 enum { MOST_SPARE = 4096 };
 
 void dw_near_field_destroy(dw_near_field *field)
 {
     free(field->points.items);
-    dw_sampler_destroy(&field->sampler);
+    dw_near_sampler_destroy(&field->sampler);
     *field = (dw_near_field){0};
 }
 
@@ -19,27 +21,24 @@ size_t dw_near_field_pixel_of(const dw_raster *raster, dw_xy at_m)
            (size_t)fmin(fmax(column, 0), raster->columns - 1);
 }
 
-static dw_vec3 at_map_height(const dw_scenario *scenario, dw_xy at_m)
+static double level_m(const dw_scenario *scenario)
 {
-    return (dw_vec3){at_m.x, at_m.y, scenario->domain.base->min_m.z + scenario->maps.height_m};
+    return scenario->domain.base->min_m.z + scenario->maps.height_m;
 }
 
 static bool is_in_mesh(const dw_scenario *scenario, dw_xy at_m)
 {
-    return dw_base_mesh_locate(scenario->domain.base, at_map_height(scenario, at_m),
+    return dw_base_mesh_locate(scenario->domain.base, (dw_vec3){at_m.x, at_m.y, level_m(scenario)},
                                &(dw_forest_point){0});
 }
 
 /* Takes over `points`. */
-static void install(dw_near_field *field, dw_near_field_setting setting, dw_spiral_points points)
+static void install(dw_near_field *field, dw_near_field_setting setting, dw_near_points points)
 {
-    DW_AUTO_FREE dw_receptor *receptors = DW_NEW(dw_receptor, points.count);
-    for (size_t i = 0; i < points.count; i++)
-        receptors[i].position_m = at_map_height(setting.scenario, points.items[i]);
     dw_near_field_destroy(field);
-    *field =
-        (dw_near_field){points, dw_sampler_create(receptors, points.count,
-                                                  setting.scenario->domain.base, setting.state)};
+    *field = (dw_near_field){points, dw_near_sampler_create(&points, setting.raster,
+                                                            setting.scenario->domain.base,
+                                                            level_m(setting.scenario))};
 }
 
 static int by_position(const void *first, const void *second)
@@ -48,7 +47,7 @@ static int by_position(const void *first, const void *second)
     return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a->y > b->y) - (a->y < b->y);
 }
 
-static void sort_without_repeats(dw_spiral_points *points)
+static void sort_without_repeats(dw_near_points *points)
 {
     if (points->count == 0)
         return;
@@ -61,7 +60,7 @@ static void sort_without_repeats(dw_spiral_points *points)
 }
 
 /* Returns the index of the first of the sorted points that does not come before `at_m`. */
-static size_t lower_bound(const dw_spiral_points *points, dw_xy at_m)
+static size_t lower_bound(const dw_near_points *points, dw_xy at_m)
 {
     size_t low = 0, high = points->count;
     while (low < high) {
@@ -74,7 +73,7 @@ static size_t lower_bound(const dw_spiral_points *points, dw_xy at_m)
     return low;
 }
 
-static ptrdiff_t nearest_place(const dw_spiral_points *points, const dw_raster *raster, dw_xy at_m)
+static ptrdiff_t nearest_place(const dw_near_points *points, const dw_raster *raster, dw_xy at_m)
 {
     size_t nearest = dw_near_field_pixel_of(raster, at_m);
     const dw_vec3 centre_m = dw_raster_centre(raster, nearest);
@@ -108,7 +107,7 @@ static int highest_first(const void *first, const void *second)
 
 /* Collective. Adds to `points` the best of the field's that are not `needed`. */
 static void add_spare(const dw_near_field *field, dw_near_field_setting setting, const bool *needed,
-                      const dw_tally *tallies, size_t count, dw_spiral_points *points)
+                      const dw_tally *tallies, size_t count, dw_near_points *points)
 {
     const size_t pixels = dw_raster_size(setting.raster), old = field->points.count;
     DW_AUTO_FREE double *standings = DW_NEW(double, pixels + old);
@@ -126,7 +125,7 @@ static void add_spare(const dw_near_field *field, dw_near_field_setting setting,
         DW_PUSH(points, spare[i].at_m);
 }
 
-static void rearrange(const dw_spiral_points *before, const dw_spiral_points *now,
+static void rearrange(const dw_near_points *before, const dw_near_points *now,
                       const dw_raster *raster, dw_tally *tallies, size_t count)
 {
     const size_t pixels = dw_raster_size(raster), places = pixels + now->count;
@@ -146,9 +145,8 @@ static void rearrange(const dw_spiral_points *before, const dw_spiral_points *no
 void dw_near_field_revise(dw_near_field *field, dw_near_field_setting setting, dw_tally *tallies,
                           size_t count)
 {
-    const dw_spiral_points *old = &field->points;
-    dw_spiral_points points =
-        dw_spirals_lay(setting.scenario, fmax(setting.raster->width_m, setting.raster->depth_m));
+    const dw_near_points *old = &field->points;
+    dw_near_points points = dw_near_points_lay(setting.scenario);
     DW_AUTO_FREE bool *needed = DW_NEW(bool, old->count);
     size_t kept = 0, added = 0;
     for (size_t i = 0; i < points.count; i++) {
@@ -184,15 +182,16 @@ void dw_near_field_serialize(dw_near_field *field, dw_near_field_setting setting
             DW_SERIALIZE(serializer, field->points.items, count);
         return;
     }
-    dw_serializer_require(serializer, count <= DW_SPIRALS_MOST_POINTS + MOST_SPARE);
-    count = serializer->failure ? 0 : count;
-    dw_xy *points = DW_NEW(dw_xy, DW_SPIRALS_MOST_POINTS + MOST_SPARE);
-    DW_SERIALIZE(serializer, points, count);
-    for (size_t i = 0; serializer->file && i < count; i++)
-        dw_serializer_require(serializer, isfinite(points[i].x + points[i].y) &&
-                                              is_in_mesh(setting.scenario, points[i]));
-    count = serializer->failure ? 0 : count;
+    dw_near_points points = {0};
+    for (dw_xy at_m; serializer->file && !serializer->failure && points.count < count;) {
+        DW_SERIALIZE(serializer, &at_m, 1);
+        dw_serializer_require(serializer, !serializer->failure && isfinite(at_m.x + at_m.y) &&
+                                              is_in_mesh(setting.scenario, at_m));
+        DW_PUSH(&points, at_m);
+    }
+    count = serializer->failure ? 0 : points.count;
     dw_comm_broadcast(setting.comm, 0, &count, sizeof count);
-    dw_comm_broadcast(setting.comm, 0, points, count * sizeof *points);
-    install(field, setting, (dw_spiral_points){points, count, count});
+    points = (dw_near_points){dw_reallocate(points.items, count, sizeof(dw_xy)), count, count};
+    dw_comm_broadcast(setting.comm, 0, points.items, count * sizeof(dw_xy));
+    install(field, setting, points);
 }

@@ -7,14 +7,12 @@
 #pragma once
 
 #include "solver/results/limits/tally.h"
-#include "solver/results/maps/raster.h"
-#include "solver/scenario/spirals.h"
-#include "solver/state/sampler.h"
+#include "solver/results/maps/near_sampler.h"
 
 /* A zeroed struct has no points. */
 typedef struct {
-    dw_spiral_points points; /* by x and then y */
-    dw_sampler sampler;
+    dw_near_points points; /* by x and then y */
+    dw_near_sampler sampler;
 } dw_near_field;
 
 /* What the points are laid for. */
@@ -22,7 +20,6 @@ typedef struct {
     dw_comm *comm;
     const dw_scenario *scenario;
     const dw_raster *raster;
-    const dw_state *state;
     double time_s;
 } dw_near_field_setting;
 

@@ -70,23 +70,6 @@ static size_t layer_of(const dw_maps *maps, int32_t species)
     return layer;
 }
 
-/* Takes over the pixels' `layers`, and returns them with the near field's after them. */
-static double *append_near_field(dw_near_field *near, const dw_maps *maps, dw_state *state,
-                                 double *layers)
-{
-    const dw_cell_accumulator_species *mapped = dw_maps_species(maps);
-    const size_t pixels = dw_raster_size(dw_maps_raster(maps)), points = near->points.count;
-    if (points == 0)
-        return layers;
-    const double *ppb = dw_sampler_read(&near->sampler, state);
-    layers = dw_reallocate(layers, mapped->count * (pixels + points), sizeof *layers);
-    double *next = layers + mapped->count * pixels;
-    for (size_t layer = 0; layer < mapped->count; layer++)
-        for (size_t point = 0; point < points; point++)
-            *next++ = ppb[point * state->species_count + mapped->indices[layer]];
-    return layers;
-}
-
 double *dw_sampled_maps_read(dw_sampled_maps *sampled, const dw_tracked *tracked, dw_maps *maps,
                              dw_state *state)
 {
@@ -98,23 +81,20 @@ double *dw_sampled_maps_read(dw_sampled_maps *sampled, const dw_tracked *tracked
     for (const dw_limit *limit = limits; limit < end; limit++)
         for (int32_t part = 0; limit->mapped && part < limit->form.species_count; part++)
             needed[layer_of(maps, limit->form.species[part])] = true;
-    return append_near_field(&sampled->near, maps, state, dw_maps_sample(maps, state, needed));
+    return dw_maps_sample(maps, state, &sampled->near.sampler, needed);
 }
 
 static void add_to_tally(dw_tally *tally, const dw_maps *maps, double from_s, double to_s,
                          const double *ppb)
 {
-    const size_t pixels = dw_raster_size(dw_maps_raster(maps)), points = tally->count - pixels;
-    const double *near_ppb = ppb + dw_maps_species(maps)->count * pixels;
-    DW_AUTO_FREE double *sum = DW_NEW(double, tally->count);
-    for (int32_t part = 0; part < tally->form.species_count; part++) {
-        const size_t layer = layer_of(maps, tally->form.species[part]);
-        for (size_t pixel = 0; pixel < pixels; pixel++)
-            sum[pixel] += ppb[layer * pixels + pixel];
-        for (size_t point = 0; point < points; point++)
-            sum[pixels + point] += near_ppb[layer * points + point];
+    const double *first = ppb + layer_of(maps, tally->form.species[0]) * tally->count;
+    DW_AUTO_FREE double *sum = tally->form.species_count > 1 ? DW_COPY(first, tally->count) : NULL;
+    for (int32_t part = 1; sum && part < tally->form.species_count; part++) {
+        const double *other = ppb + layer_of(maps, tally->form.species[part]) * tally->count;
+        for (size_t place = 0; place < tally->count; place++)
+            sum[place] += other[place];
     }
-    dw_tally_add(tally, from_s, to_s, sum);
+    dw_tally_add(tally, from_s, to_s, sum ? sum : first);
 }
 
 void dw_sampled_maps_add(dw_sampled_maps *sampled, const dw_maps *maps, double from_s, double to_s,
@@ -127,8 +107,10 @@ void dw_sampled_maps_add(dw_sampled_maps *sampled, const dw_maps *maps, double f
             add_to_tally(&sampled->tallies[i], maps, from_s, to_s, ppb);
     for (size_t layer = 0; layer < sampled->peak_layers; layer++) {
         const double threshold_ppb = thresholds_ppb[dw_maps_species(maps)->indices[layer]];
-        for (size_t i = layer * sampled->pixels; i < (layer + 1) * sampled->pixels; i++)
-            dw_peak_add(&sampled->peaks[i], from_s, to_s, ppb[i], threshold_ppb);
+        const double *pixels_ppb = ppb + layer * (sampled->pixels + sampled->near.points.count);
+        dw_peak *peaks = sampled->peaks + layer * sampled->pixels;
+        for (size_t i = 0; i < sampled->pixels; i++)
+            dw_peak_add(&peaks[i], from_s, to_s, pixels_ppb[i], threshold_ppb);
     }
 }
 

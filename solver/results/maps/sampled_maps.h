@@ -33,9 +33,8 @@ void dw_sampled_maps_destroy(dw_sampled_maps *sampled);
 void dw_sampled_maps_reconfigure(dw_sampled_maps *sampled, dw_near_field_setting setting,
                                  const dw_tracked *tracked, const ptrdiff_t *origins);
 
-/* Collective. Returns a new array of the present ppb[mapped species * pixels + pixel], with those
- * species filled in that these maps need, and after it the near field's ppb[mapped species * points
- * + point]; or null at once if they need none. */
+/* Collective. Returns a new array of the present ppb[mapped species * places + place], with those
+ * species filled in that these maps need; or null at once if they need none. */
 double *dw_sampled_maps_read(dw_sampled_maps *sampled, const dw_tracked *tracked, dw_maps *maps,
                              dw_state *state);
 

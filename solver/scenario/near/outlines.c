@@ -1,0 +1,283 @@
+/* Lays points along a figure's outline, and along curves at growing offsets from it.
+ *
+ * A figure that emits at the map's height has its peak on its downwind edge. One above or below has
+ * it further out. Either peak is a ridge along the edge, which a few points follow. It has summits
+ * only where it crosses another such ridge, or the narrow plume of a small source. */
+#include "solver/scenario/near/outlines.h"
+
+#include <math.h>
+
+#include "solver/base/simd.h"
+#include "solver/base/units.h"
+
+/* The offsets that may have a peak, in gaps between the figure and the map's height. */
+#define FIRST_OFFSET_GAPS 3.0
+#define LAST_OFFSET_GAPS 100.0
+#define LEAST_LENGTH_M 1.0
+
+/* Diffusion along the wind moves the peak of a figure at the map's height off its edge: outwards if
+ * the figure is thin, and inwards in a light wind. */
+#define THIN_M 4.0
+#define WIDE_M 12.0
+static const double OUTSETS_M[] = {0.15, 0.45, 1};
+static const double INSETS_M[] = {1, 3};
+
+/* A line that is this many times as long as its ridge is wide has no peaks at its corners. */
+#define SLENDERNESS 6.0
+
+/* The ratio of successive offsets. Beyond its own size a figure has a point's sharper peak. */
+#define NEAR_RATIO 2.0
+#define FAR_RATIO 1.5
+
+/* The points on a side are at most this many pixels apart. */
+#define MOST_STEP_PIXELS 2.0
+
+/* Sides that meet at over this sine also cross if they would when longer by this much at each end,
+ * as at a T junction. */
+#define LEAST_JUNCTION_SINE 0.5
+#define JUNCTION_M 20.0
+
+typedef struct {
+    dw_xy from, to;
+    dw_xy outward; /* a unit vector; or zero for a line's axis */
+} side;
+
+typedef DW_ARRAY(side) side_list;
+
+typedef struct {
+    const dw_near_origin *own;
+    double pixel_m;
+    bool is_slender;
+    DW_ARRAY(const dw_near_origin *) neighbours;
+    dw_near_points *points;
+} layout;
+
+static double length_of(dw_xy offset)
+{
+    return sqrt(dw_xy_dot(offset, offset));
+}
+
+static dw_xy moved(dw_xy at, double factor, dw_xy by)
+{
+    return (dw_xy){at.x + factor * by.x, at.y + factor * by.y};
+}
+
+/* Rounding makes one point of the two where segments join. */
+static void add_point(const layout *lay, dw_xy at_m)
+{
+    const double per_m = 64;
+    DW_PUSH(lay->points, (dw_xy){round(at_m.x * per_m) / per_m, round(at_m.y * per_m) / per_m});
+}
+
+static side offset_side(side edge, double offset_m)
+{
+    return (side){moved(edge.from, offset_m, edge.outward), moved(edge.to, offset_m, edge.outward),
+                  edge.outward};
+}
+
+/* A strip's sides are a kerb, an end, a kerb and an end, even if it has no width or length. */
+static void list_strip(const dw_figure *strip, side_list *sides)
+{
+    const dw_xy along = dw_xy_offset(strip->from, strip->to);
+    const double length_m = length_of(along), half_m = strip->width / 2;
+    dw_xy ahead = length_m > 0 ? (dw_xy){along.x / length_m, along.y / length_m} : (dw_xy){1, 0};
+    for (int i = 0; i < 2; i++, ahead = (dw_xy){-ahead.x, -ahead.y}) {
+        const dw_xy right = {ahead.y, -ahead.x}, from = i ? strip->to : strip->from,
+                    to = i ? strip->from : strip->to;
+        DW_PUSH(sides, offset_side((side){from, to, right}, half_m));
+        DW_PUSH(sides, (side){moved(to, half_m, right), moved(to, -half_m, right), ahead});
+    }
+}
+
+static void list_polygon(const dw_figure *polygon, side_list *sides)
+{
+    const size_t count = polygon->corner_count;
+    const dw_xy *corners = polygon->corners;
+    double turning = 0;
+    for (size_t i = 1; i + 1 < count; i++)
+        turning +=
+            dw_xy_cross(dw_xy_offset(*corners, corners[i]), dw_xy_offset(*corners, corners[i + 1]));
+    for (size_t i = 0; i < count; i++) {
+        const dw_xy from = corners[turning > 0 ? i : (count - i) % count],
+                    to = corners[turning > 0 ? (i + 1) % count : count - 1 - i];
+        const dw_xy along = dw_xy_offset(from, to);
+        const double length_m = length_of(along);
+        if (length_m > 0)
+            DW_PUSH(sides, (side){from, to, {along.y / length_m, -along.x / length_m}});
+    }
+}
+
+/* Returns the sides anticlockwise. */
+static side_list outline_of(const dw_figure *figure)
+{
+    side_list sides = {0};
+    (figure->corner_count > 0 ? list_polygon : list_strip)(figure, &sides);
+    return sides;
+}
+
+/* Returns the sides along which there are ridges. A line has one on its axis, in a wind along it.
+ */
+static side_list ridges_of(const dw_near_origin *origin)
+{
+    side_list sides = outline_of(origin->figure);
+    if (origin->is_line && sides.count == DW_FIGURE_STRIP_CORNERS) {
+        sides.items[1] = (side){origin->figure->from, origin->figure->to, {0, 0}};
+        sides.count--;
+    }
+    return sides;
+}
+
+static double distance_m(dw_rectangle a, dw_rectangle b)
+{
+    return length_of((dw_xy){dw_max(dw_max(a.min.x - b.max.x, b.min.x - a.max.x), 0),
+                             dw_max(dw_max(a.min.y - b.max.y, b.min.y - a.max.y), 0)});
+}
+
+/* Returns about the least lateral standard deviation of a plume, at a distance from its origin. */
+static double plume_width_m(const dw_near_origin *origin, double away_m)
+{
+    return dw_max(dw_max(origin->gap_m, origin->size_m / 4),
+                  dw_max(DW_NEAR_NARROW_SPREAD * away_m, LEAST_LENGTH_M));
+}
+
+/* Lays the middle of a piece of a side; or of its halves, if a neighbour's plume is narrower. */
+static void lay_piece(const layout *lay, dw_xy from, dw_xy along)
+{
+    const dw_xy half = {along.x / 2, along.y / 2}, middle = moved(from, 1, half);
+    const double length_m = length_of(along);
+    for (size_t i = 0; i < lay->neighbours.count; i++) {
+        const dw_near_origin *other = lay->neighbours.items[i];
+        if (other->is_line)
+            continue;
+        const double away_m = distance_m(other->bounds, (dw_rectangle){middle, middle});
+        if (length_m > M_SQRT2 * plume_width_m(other, away_m - length_m / 2)) {
+            lay_piece(lay, from, half);
+            lay_piece(lay, middle, half);
+            return;
+        }
+    }
+    add_point(lay, middle);
+}
+
+static void lay_side(const layout *lay, side edge, double offset_m)
+{
+    const dw_near_origin *own = lay->own;
+    const double step_m = dw_min(plume_width_m(own, offset_m) * (lay->is_slender ? 2 : 1),
+                                 MOST_STEP_PIXELS * lay->pixel_m);
+    const dw_xy along = dw_xy_offset(edge.from, edge.to);
+    const int count = (int)dw_max(ceil(length_of(along) / step_m - 1e-6), 1);
+    for (int i = 0; i < count; i++)
+        lay_piece(lay, moved(edge.from, (double)i / count, along),
+                  (dw_xy){along.x / count, along.y / count});
+}
+
+/* Lays the arc round a convex corner, in steps of the plume's width in each direction. */
+static void lay_corner(const layout *lay, side before, side after, double offset_m)
+{
+    const dw_figure_moments spread = dw_figure_measure(lay->own->figure, 1);
+    const double first = atan2(before.outward.y, before.outward.x),
+                 span = atan2(dw_xy_cross(before.outward, after.outward),
+                              dw_xy_dot(before.outward, after.outward));
+    const double least_m =
+        dw_max(lay->own->gap_m, DW_NEAR_NARROW_SPREAD * (offset_m + lay->own->size_m / 2));
+    for (double turn = 0;;) {
+        const dw_xy way = {cos(first + turn), sin(first + turn)};
+        if (turn > 0)
+            add_point(lay, moved(before.to, offset_m, way));
+        const double across_m2 =
+            spread.xx * way.y * way.y - 2 * spread.xy * way.x * way.y + spread.yy * way.x * way.x;
+        turn += sqrt(least_m * least_m + across_m2) / offset_m;
+        if (turn >= span)
+            return;
+    }
+}
+
+static void lay_crossing(const layout *lay, side one, side other)
+{
+    const dw_xy a = dw_xy_offset(one.from, one.to), b = dw_xy_offset(other.from, other.to),
+                apart = dw_xy_offset(one.from, other.from);
+    const double a_m = length_of(a), b_m = length_of(b), cross = dw_xy_cross(a, b);
+    if (cross == 0)
+        return;
+    const double share = dw_xy_cross(apart, b) / cross,
+                 beyond_m = dw_max((fabs(share - 0.5) - 0.5) * a_m,
+                                   (fabs(dw_xy_cross(apart, a) / cross - 0.5) - 0.5) * b_m);
+    if (beyond_m < (fabs(cross) > LEAST_JUNCTION_SINE * a_m * b_m ? JUNCTION_M : -LEAST_LENGTH_M))
+        add_point(lay, moved(one.from, share, a));
+}
+
+/* Two figures with the same gap have the same offsets, so the first lays the crossings of both. */
+static void lay_crossings(const layout *lay, double offset_m)
+{
+    const dw_near_origin *own = lay->own;
+    DW_AUTO_FREE const side_list mine = ridges_of(own);
+    for (size_t i = 0; i < lay->neighbours.count; i++) {
+        const dw_near_origin *other = lay->neighbours.items[i];
+        if (!other->figure || (other < own && other->gap_m == own->gap_m) ||
+            distance_m(own->bounds, other->bounds) > 2 * (offset_m + JUNCTION_M))
+            continue;
+        DW_AUTO_FREE const side_list theirs = ridges_of(other);
+        for (const side *a = mine.items; a < DW_END(&mine); a++)
+            for (const side *b = theirs.items; b < DW_END(&theirs); b++)
+                lay_crossing(lay, offset_side(*a, offset_m),
+                             offset_side(*b, other->gap_m > 0 ? offset_m : 0));
+    }
+}
+
+static void lay_curve(const layout *lay, const side_list *sides, double offset_m)
+{
+    for (size_t i = 0; i < sides->count; i++) {
+        const side edge = sides->items[i], next = sides->items[(i + 1) % sides->count];
+        lay_side(lay, offset_side(edge, offset_m), offset_m);
+        if (offset_m > lay->own->size_m / 4)
+            lay_corner(lay, edge, next, offset_m);
+        else if (!lay->is_slender)
+            add_point(lay, moved(moved(edge.to, offset_m * M_SQRT1_2, edge.outward),
+                                 offset_m * M_SQRT1_2, next.outward));
+    }
+    lay_crossings(lay, offset_m);
+}
+
+/* The points on a slender line's axis, at its ends, serve for its inside unless it is wide. */
+static void lay_beside_edge(const layout *lay, const side_list *sides, double width_m)
+{
+    for (size_t i = 0; i < DW_COUNT(OUTSETS_M) && width_m < THIN_M; i++)
+        lay_curve(lay, sides, OUTSETS_M[i]);
+    if (lay->is_slender && width_m < WIDE_M)
+        return;
+    for (size_t i = 0; i < DW_COUNT(INSETS_M) && width_m > INSETS_M[i]; i++)
+        lay_curve(lay, sides, -INSETS_M[i]);
+}
+
+/* Pixels resolve a figure's plume once it has come further than one, and is as wide. */
+static double last_offset_m(const dw_near_origin *origin, double pixel_m)
+{
+    const double pixels = origin->size_m > 2 * pixel_m ? NEAR_RATIO : DW_NEAR_REACH_PIXELS;
+    return dw_min(LAST_OFFSET_GAPS * origin->gap_m, pixels * pixel_m);
+}
+
+void dw_outline_lay(const dw_near_origins *origins, const dw_near_origin *own,
+                    dw_near_points *points)
+{
+    const double width_m = dw_figure_area(own->figure) / own->size_m;
+    layout lay = {own, origins->pixel_m,
+                  own->is_line &&
+                      own->size_m > SLENDERNESS * (dw_max(width_m, THIN_M) + own->gap_m),
+                  .points = points};
+    const double last_m = last_offset_m(own, lay.pixel_m),
+                 reach_m = dw_max(DW_NEAR_REACH_PIXELS * lay.pixel_m, 2 * JUNCTION_M) + last_m;
+    for (const dw_near_origin *other = origins->items; other < DW_END(origins); other++)
+        if (other != own && distance_m(own->bounds, other->bounds) < reach_m)
+            DW_PUSH(&lay.neighbours, other);
+
+    DW_AUTO_FREE const side_list sides = outline_of(own->figure);
+    lay_curve(&lay, &sides, 0);
+    if (own->gap_m < LEAST_LENGTH_M)
+        lay_beside_edge(&lay, &sides, width_m);
+    for (double offset_m = dw_max(FIRST_OFFSET_GAPS * own->gap_m, LEAST_LENGTH_M);
+         offset_m < last_m;) {
+        lay_curve(&lay, &sides, offset_m);
+        offset_m *= offset_m < own->size_m ? NEAR_RATIO : FAR_RATIO;
+    }
+    free(lay.neighbours.items);
+}
