@@ -96,82 +96,73 @@ static void enqueue_if(worklist *list, dw_cell_index cell, bool wanted)
 
 /* Returns the greatest demand that blows into `cell`, less the time that air spends in it, or its
  * own if that is greater. Lists the cells downwind whose demands a new one may raise. */
-DW_KERNEL demand relay(int face_count, const marker *work, const double *flows_m3_s,
+DW_KERNEL demand relay(int face_count, const demand *demands, dw_outflows outflows,
                        dw_cell_index cell, worklist *next)
 {
-    const dw_mesh *mesh = work->state->mesh;
-    const dw_cell_face *faces = mesh->cell_faces + mesh->first_cell_face[cell];
-    const double per_m3 = 1 / mesh->volumes_m3[cell];
-    double rates_per_s[DW_MAX_CELL_FACES], outflow_per_s = 0;
+    const int32_t first = outflows.sweep->first_face[outflows.sweep->positions[cell]];
+    const dw_cell_index *neighbours = outflows.sweep->neighbours + first;
+    const double *rates_per_s = outflows.per_s + first;
+    double outflow_per_s = 0;
     DW_UNROLLED
-    for (int k = 0; k < face_count; k++) {
-        rates_per_s[k] = dw_face_flows_out(flows_m3_s, &faces[k]) * per_m3;
+    for (int k = 0; k < face_count; k++)
         outflow_per_s += (rates_per_s[k] + fabs(rates_per_s[k])) / 2;
-    }
     /* The flow through a face that lies along the wind is round-off, of either sign. */
     const double round_off_per_s = 1e-6 * outflow_per_s;
     demand greatest = 0;
     DW_UNROLLED
     for (int k = 0; k < face_count; k++) {
-        const demand beyond = work->demands[faces[k].neighbour];
+        const demand beyond = demands[neighbours[k]];
         const demand inward = beyond * ((rates_per_s[k] < -round_off_per_s) & travels(beyond));
         greatest = inward > greatest ? inward : greatest;
     }
-    const demand own = work->demands[cell],
+    const demand own = demands[cell],
                  arriving = demand_for(level_of(greatest),
                                        (float)dw_max(time_left_s(greatest) - 1 / outflow_per_s, 0));
     const demand leaving = arriving * ((arriving > own) & travels(arriving));
     DW_UNROLLED
     for (int k = 0; k < face_count; k++)
-        enqueue_if(next, faces[k].neighbour,
-                   (rates_per_s[k] > 0) & (leaving > work->demands[faces[k].neighbour]));
+        enqueue_if(next, neighbours[k], (rates_per_s[k] > 0) & (leaving > demands[neighbours[k]]));
     return arriving > own ? arriving : own;
 }
 
-/* Lists the cells that lie downwind of an owned one with a demand for a higher level. */
-static void enqueue_below_steps(worklist *list, const marker *work, const double *flows_m3_s)
+/* Lists the cells that have an owned neighbour with a greater demand. */
+static void enqueue_below_steps(worklist *list, const dw_mesh *mesh, const demand *demands)
 {
-    const dw_mesh *mesh = work->state->mesh;
     const dw_face *faces = mesh->faces;
-    const demand *demands = work->demands;
-    DW_AUTO_FREE dw_face_index *steps = dw_reallocate(NULL, mesh->first_shared_face, sizeof *steps);
+    DW_AUTO_FREE dw_cell_index *lower = dw_reallocate(NULL, mesh->first_shared_face, sizeof *lower);
     size_t count = 0;
     for (dw_face_index i = 0, end = mesh->first_shared_face; i < end; i++) {
-        steps[count] = i;
-        count += demands[faces[i].left] != demands[faces[i].right];
+        const dw_cell_index left = faces[i].left, right = faces[i].right;
+        lower[count] = left + (demands[left] > demands[right]) * (right - left);
+        count += demands[left] != demands[right];
     }
-    for (size_t i = 0; i < count; i++) {
-        const dw_face face = faces[steps[i]];
-        const bool falls = demands[face.left] > demands[face.right];
-        enqueue_if(list, falls ? face.right : face.left, falls == (flows_m3_s[steps[i]] > 0));
-    }
+    for (size_t i = 0; i < count; i++)
+        enqueue_if(list, lower[i], true);
 }
 
-/* Asks for the faces of a cell that comes later in a list, and for the flows of a nearer one. */
-DW_KERNEL void prefetch_faces(const dw_mesh *mesh, const double *flows_m3_s,
-                              const dw_cell_index *cells, int32_t count)
+/* Asks for the faces of a cell that comes later in a list. */
+DW_KERNEL void prefetch_faces(dw_outflows outflows, const dw_cell_index *cells, int32_t count)
 {
-    enum { NEARER = 6, LATER = 12 };
+    enum { LATER = 12 };
     if (count <= LATER)
         return;
-    __builtin_prefetch(mesh->cell_faces + mesh->first_cell_face[cells[LATER]]);
-    __builtin_prefetch(mesh->volumes_m3 + cells[LATER]);
-    const dw_cell_face *faces = mesh->cell_faces + mesh->first_cell_face[cells[NEARER]];
-    for (int k = 0; k < DW_CORNERS; k++)
-        __builtin_prefetch(flows_m3_s + faces[k].face);
+    const int32_t first = outflows.sweep->first_face[outflows.sweep->positions[cells[LATER]]];
+    __builtin_prefetch(outflows.sweep->neighbours + first);
+    __builtin_prefetch(outflows.per_s + first);
+    __builtin_prefetch(outflows.per_s + first + DW_CORNERS - 1);
 }
 
 /* Each sweep reads only the sweep before, so the order of the cells does not matter. */
 static void advect_demands(marker *work)
 {
     const dw_mesh *mesh = work->state->mesh;
-    const double *flows_m3_s = dw_transport_flows(work->state->transport);
+    const dw_outflows outflows = dw_transport_outflows(work->state->transport);
     const int32_t owned = mesh->owned_count;
     demand *raised = dw_reallocate(NULL, owned, sizeof *raised);
     dw_cell_index *cells = DW_NEW(dw_cell_index, owned + 1);
     worklist next = {DW_NEW(dw_cell_index, owned + 1), 0, DW_NEW(bool, mesh->cell_count)};
     memset(next.is_listed + owned, true, mesh->cell_count - owned);
-    enqueue_below_steps(&next, work, flows_m3_s);
+    enqueue_below_steps(&next, mesh, work->demands);
 
     for (bool travelling = true;
          dw_comm_any(mesh->comm, travelling && !dw_supervisor_sees_interrupt(mesh->comm));) {
@@ -188,10 +179,12 @@ static void advect_demands(marker *work)
         for (int32_t i = 0; i < count; i++)
             next.is_listed[cells[i]] = false;
         for (int32_t i = 0; i < count; i++) {
-            prefetch_faces(mesh, flows_m3_s, cells + i, count - i);
-            const int faces = dw_mesh_cell_face_count(mesh, cells[i]);
-            raised[i] = faces == DW_CORNERS ? relay(DW_CORNERS, work, flows_m3_s, cells[i], &next)
-                                            : relay(faces, work, flows_m3_s, cells[i], &next);
+            prefetch_faces(outflows, cells + i, count - i);
+            const int faces =
+                dw_sweep_face_count(outflows.sweep, outflows.sweep->positions[cells[i]]);
+            raised[i] = faces == DW_CORNERS
+                            ? relay(DW_CORNERS, work->demands, outflows, cells[i], &next)
+                            : relay(faces, work->demands, outflows, cells[i], &next);
         }
         travelling = false;
         for (int32_t i = 0; i < count; i++) {

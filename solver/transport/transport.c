@@ -13,7 +13,8 @@ struct dw_transport {
 
     uint64_t wind_revision;
     dw_face_flows flows;
-    dw_upwinding advection; /* zeroed until prepared; its flows are null while out of date */
+    double *new_flows_m3_s; /* by face, until advection has taken them */
+    dw_upwinding advection; /* zeroed until prepared */
     double fastest_outflow_per_s;
 
     uint64_t mixing_revision;
@@ -33,7 +34,7 @@ dw_transport *dw_transport_create(const dw_mesh *mesh, size_t stride)
 {
     assert(stride == dw_transport_stride(stride));
     dw_transport *transport = DW_NEW(dw_transport, 1);
-    *transport = (dw_transport){mesh, stride, .flows = dw_face_flows_create(mesh)};
+    *transport = (dw_transport){mesh, stride, .flows.mesh = mesh};
     return transport;
 }
 
@@ -51,13 +52,17 @@ void dw_transport_prepare(dw_transport *transport)
         dw_advection_create(transport->mesh, &transport->sweep, block_width(transport));
 }
 
-/* Collective. */
+/* Collective. The air stands still until a wind is set. */
 static void apply_new_flows(dw_transport *transport)
 {
     dw_transport_prepare(transport);
-    if (!transport->advection.flows_m3_s)
-        transport->fastest_outflow_per_s =
-            dw_advection_set_flows(&transport->advection, transport->flows.m3_s);
+    if (!transport->new_flows_m3_s && transport->advection.outer_flows_m3_s)
+        return;
+    DW_AUTO_FREE double *flows_m3_s = transport->new_flows_m3_s
+                                          ? transport->new_flows_m3_s
+                                          : DW_NEW(double, transport->mesh->face_count);
+    transport->new_flows_m3_s = NULL;
+    transport->fastest_outflow_per_s = dw_advection_set_flows(&transport->advection, flows_m3_s);
 }
 
 static void allocate_workspace(dw_transport *transport)
@@ -93,6 +98,7 @@ void dw_transport_destroy(dw_transport *transport)
     dw_transport_free_workspace(transport);
     dw_advection_destroy(&transport->advection);
     dw_face_flows_destroy(&transport->flows);
+    free(transport->new_flows_m3_s);
     dw_diffusion_operator_destroy(transport->diffusion);
     dw_sweep_destroy(&transport->sweep);
     free(transport);
@@ -103,8 +109,8 @@ void dw_transport_set_wind(dw_transport *transport, const dw_atmosphere *atmosph
     const uint64_t revision = dw_atmosphere_describe(atmosphere).wind_revision;
     if (revision == transport->wind_revision)
         return;
-    dw_face_flows_find(&transport->flows, atmosphere);
-    transport->advection.flows_m3_s = NULL;
+    free(transport->new_flows_m3_s);
+    transport->new_flows_m3_s = dw_face_flows_find(&transport->flows, atmosphere);
     transport->wind_revision = revision;
 }
 
@@ -131,9 +137,10 @@ void dw_transport_set_mixing(dw_transport *transport, const dw_atmosphere *atmos
     dw_diffusion_operator_assemble(transport->diffusion, fastest_dry_m_s);
 }
 
-const double *dw_transport_flows(const dw_transport *transport)
+dw_outflows dw_transport_outflows(dw_transport *transport)
 {
-    return transport->flows.m3_s;
+    apply_new_flows(transport);
+    return (dw_outflows){&transport->sweep, transport->advection.rates};
 }
 
 dw_status dw_transport_plan(dw_transport *transport, double step_s, int *substeps, dw_error *error)

@@ -14,7 +14,7 @@ dw_transport *dw_transport_create(const dw_mesh *mesh, size_t stride);
 void dw_transport_destroy(dw_transport *transport);
 
 /* Precomputes the sweep order and gradient weights, which the first step otherwise does. They are
- * not made on creation, since most meshes of an adaptation are replaced before any step. */
+ * not made on creation, since a mesh that is only shown takes no step. */
 void dw_transport_prepare(dw_transport *transport);
 
 /* Frees the work space until the next step, which makes room for a new mesh or a field file. */
@@ -25,8 +25,14 @@ void dw_transport_set_wind(dw_transport *transport, const dw_atmosphere *atmosph
 void dw_transport_set_mixing(dw_transport *transport, const dw_atmosphere *atmosphere,
                              double fastest_dry_m_s);
 
-/* Returns each face's flow from left to right, in m3/s. */
-const double *dw_transport_flows(const dw_transport *transport);
+/* The outward flow through each cell face over its cell's volume, in the sweep's order. */
+typedef struct {
+    const dw_sweep *sweep;
+    const double *per_s;
+} dw_outflows;
+
+/* Collective. They are valid until the wind changes. */
+dw_outflows dw_transport_outflows(dw_transport *transport);
 
 /* A scenario is checked against DW_MAX_SUBSTEPS in its first weather. This leaves room for any. */
 enum { DW_TRANSPORT_MOST_SUBSTEPS = 100000000 };

@@ -14,12 +14,19 @@ static inline dw_base_mesh *flat_box(void)
     return dw_base_mesh_box(BOX_MIN_M, BOX_MAX_M, (int[]){3, 2, 2});
 }
 
+/* Gives a box of bricks a list of its elements, as a file's mesh has, with their corners in any
+ * order. */
 static inline void shuffle_corners(dw_base_mesh *base)
 {
-    for (int32_t element = 0; element < base->element_count; element++)
-        for (int corner = 1; corner < DW_CORNERS; corner++)
-            DW_SWAP(base->elements[element][corner],
-                    base->elements[element][(int)(chance(corner, element) * (corner + 1))]);
+    dw_vertex_index(*elements)[DW_CORNERS] = dw_allocate(base->element_count, sizeof *elements);
+    for (int32_t element = 0; element < base->element_count; element++) {
+        for (int corner = 0; corner < DW_CORNERS; corner++) {
+            const int other = (int)(chance(corner, element) * (corner + 1));
+            elements[element][corner] = elements[element][other];
+            elements[element][other] = dw_base_mesh_vertex(base, element, corner);
+        }
+    }
+    base->elements = elements;
 }
 
 /* Cuts chunks at random leaves, even within families, and gives them to random ranks. */

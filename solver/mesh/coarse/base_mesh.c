@@ -8,15 +8,13 @@
 #include "solver/mesh/coarse/base_mesh_private.h"
 
 /* Kuhn's triangulation: the six paths along edges from a brick's lowest vertex to its highest. */
-static void cut_brick(int32_t lowest, const int32_t stride[3], int32_t (*elements)[DW_CORNERS])
+static void cut_brick(const int32_t stride[3], int32_t (*offsets)[DW_CORNERS])
 {
-    static const int paths[6][3] = {{0, 1, 2}, {0, 2, 1}, {2, 0, 1},
-                                    {2, 1, 0}, {1, 2, 0}, {1, 0, 2}};
-    for (int path = 0; path < 6; path++) {
-        elements[path][0] = lowest;
+    static const int paths[DW_BRICK_ELEMENTS][3] = {{0, 1, 2}, {0, 2, 1}, {2, 0, 1},
+                                                    {2, 1, 0}, {1, 2, 0}, {1, 0, 2}};
+    for (int path = 0; path < DW_BRICK_ELEMENTS; path++)
         for (int leg = 0; leg < 3; leg++)
-            elements[path][leg + 1] = elements[path][leg] + stride[paths[path][leg]];
-    }
+            offsets[path][leg + 1] = offsets[path][leg] + stride[paths[path][leg]];
 }
 
 /* Returns a box with a power of two of bricks along each edge, so the curve follows the bricks. */
@@ -36,9 +34,10 @@ dw_base_mesh *dw_base_mesh_grid(const double *const lines_m[3], const int bricks
     const size_t brick_count = (size_t)bricks[0] * bricks[1] * bricks[2];
     dw_base_mesh *base = DW_NEW(dw_base_mesh, 1);
     base->vertex_count = stride[2] * (bricks[2] + 1);
-    base->element_count = (int32_t)(6 * brick_count);
+    base->element_count = (int32_t)(DW_BRICK_ELEMENTS * brick_count);
     base->vertices_m = DW_NEW(dw_vec3, base->vertex_count);
-    base->elements = dw_allocate(base->element_count, sizeof *base->elements);
+    base->bricks = DW_NEW(dw_vertex_index, brick_count);
+    cut_brick(stride, base->brick_offsets);
 
     DW_AUTO_FREE int32_t *lowest = DW_NEW(int32_t, brick_count);
     DW_AUTO_FREE dw_vec3 *centres = DW_NEW(dw_vec3, brick_count); /* counted in bricks */
@@ -59,7 +58,7 @@ dw_base_mesh *dw_base_mesh_grid(const double *const lines_m[3], const int bricks
     DW_AUTO_FREE int32_t *order =
         dw_hilbert_order(curve_over((dw_vec3){0}, counts, bricks), centres, brick_count);
     for (size_t brick = 0; brick < brick_count; brick++)
-        cut_brick(lowest[order[brick]], stride, base->elements + 6 * brick);
+        base->bricks[brick] = lowest[order[brick]];
     dw_base_mesh_index(base);
     return base;
 }
@@ -87,6 +86,7 @@ void dw_base_mesh_destroy(dw_base_mesh *base)
         return;
     free(base->vertices_m);
     free(base->elements);
+    free(base->bricks);
     free(base->boxes);
     free(base->on_wall);
     free(base);
@@ -97,14 +97,14 @@ dw_elements_around dw_base_mesh_elements_around(const dw_base_mesh *base, const 
     int32_t *first = DW_NEW(int32_t, base->vertex_count + 1);
     for (dw_element_index element = 0; element < base->element_count; element++)
         for (int corner = 0; (!chosen || chosen[element]) && corner < DW_CORNERS; corner++)
-            first[base->elements[element][corner]]++;
+            first[dw_base_mesh_vertex(base, element, corner)]++;
     for (dw_vertex_index vertex = 0; vertex < base->vertex_count; vertex++)
         first[vertex + 1] += first[vertex];
 
     dw_element_index *elements = DW_NEW(dw_element_index, first[base->vertex_count]);
     for (dw_element_index element = 0; element < base->element_count; element++)
         for (int corner = 0; (!chosen || chosen[element]) && corner < DW_CORNERS; corner++)
-            elements[--first[base->elements[element][corner]]] = element;
+            elements[--first[dw_base_mesh_vertex(base, element, corner)]] = element;
     return (dw_elements_around){first, elements};
 }
 

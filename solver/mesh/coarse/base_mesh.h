@@ -34,19 +34,35 @@ static inline bool dw_bounds_meet(const dw_bounds *a, const dw_bounds *b)
 /* About the most memory that a base mesh takes for each element. */
 enum { DW_BASE_ELEMENT_BYTES = 100 };
 
+enum { DW_BRICK_ELEMENTS = 6 };
+
 /* Read-only once made, so threads may share it. */
 typedef struct dw_base_mesh {
     dw_vertex_index vertex_count;
     dw_element_index element_count;
     dw_vec3 min_m, max_m; /* the bounding box */
     dw_vec3 *vertices_m;
-    dw_vertex_index (*elements)[DW_CORNERS]; /* along the space-filling curve */
+
+    /* The elements follow the space-filling curve; see dw_base_mesh_vertex. A box of bricks has no
+     * list of them, but only each brick's lowest vertex, and the offsets of its elements' from
+     * that. */
+    dw_vertex_index (*elements)[DW_CORNERS];
+    dw_vertex_index *bricks, brick_offsets[DW_BRICK_ELEMENTS][DW_CORNERS];
+
     dw_hilbert_box curve;
     dw_bounds *boxes;     /* a bounding volume hierarchy from box 1: b holds 2b and 2b + 1 */
     int32_t first_bucket; /* from here on, boxes hold elements instead */
     uint16_t *on_wall; /* by element, a bit for each set of corners; null if there are no walls */
     bool has_uneven_floor; /* some wall faces down onto ground that is above the least z */
 } dw_base_mesh;
+
+static inline dw_vertex_index dw_base_mesh_vertex(const dw_base_mesh *base,
+                                                  dw_element_index element, int corner)
+{
+    return base->elements ? base->elements[element][corner]
+                          : base->bricks[element / DW_BRICK_ELEMENTS] +
+                                base->brick_offsets[element % DW_BRICK_ELEMENTS][corner];
+}
 
 /* A box of bricks, each cut into the six Kuhn tetrahedra around its diagonal. Along each axis there
  * is one line more than there are bricks, in ascending order. */

@@ -12,9 +12,9 @@ static const double LOCATE_TOLERANCE = 1e-9;
 /* A bucket holds one brick of a grid, or up to 16 in a large mesh, where memory matters more. */
 static int bucket_size(const dw_base_mesh *base)
 {
-    enum { BRICK = 6, MANY_BUCKETS = 1 << 15 };
-    int size = BRICK;
-    while (size < 16 * BRICK && base->element_count > size * MANY_BUCKETS)
+    enum { MANY_BUCKETS = 1 << 15 };
+    int size = DW_BRICK_ELEMENTS;
+    while (size < 16 * DW_BRICK_ELEMENTS && base->element_count > size * MANY_BUCKETS)
         size *= 2;
     return size;
 }

@@ -18,5 +18,5 @@ static inline void dw_base_mesh_element_corners(const dw_base_mesh *base, dw_ele
                                                 dw_vec3 corners_m[DW_CORNERS])
 {
     for (int corner = 0; corner < DW_CORNERS; corner++)
-        corners_m[corner] = base->vertices_m[base->elements[element][corner]];
+        corners_m[corner] = base->vertices_m[dw_base_mesh_vertex(base, element, corner)];
 }

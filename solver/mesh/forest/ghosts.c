@@ -59,7 +59,9 @@ static int32_t count_around(dw_elements_around around, dw_vertex_index vertex)
 static void search_elements(node_query *query, dw_node_origin origin)
 {
     const dw_base_mesh *base = query->forest->base;
-    const int32_t *vertices = base->elements[origin.element];
+    dw_vertex_index vertices[DW_CORNERS];
+    for (int k = 0; k < DW_CORNERS; k++)
+        vertices[k] = dw_base_mesh_vertex(base, origin.element, k);
     int rarest = 0; /* of those vertices, the one with the fewest foreign elements */
     for (int k = 1; k < DW_CORNERS; k++)
         if (origin.weights[rarest] == 0 ||
@@ -73,7 +75,7 @@ static void search_elements(node_query *query, dw_node_origin origin)
         dw_barycentric weights = {{0}};
         for (int corner = 0; corner < DW_CORNERS; corner++)
             for (int k = 0; k < DW_CORNERS; k++)
-                if (base->elements[element][corner] == vertices[k])
+                if (dw_base_mesh_vertex(base, element, corner) == vertices[k])
                     weights.of[corner] = origin.weights[k];
         if (weights.of[0] + weights.of[1] + weights.of[2] + weights.of[3] == 1)
             search_tree(query, dw_leaf_root(element), weights);
@@ -106,7 +108,7 @@ static dw_elements_around list_foreign_elements(const dw_forest *forest, const d
     DW_AUTO_FREE bool *chosen = DW_NEW(bool, base->element_count);
     for (dw_element_index element = 0; element < base->element_count; element++)
         for (int corner = 0; !is_owned[element] && corner < DW_CORNERS; corner++)
-            chosen[element] |= nodes->of_vertex[base->elements[element][corner]] != 0;
+            chosen[element] |= nodes->of_vertex[dw_base_mesh_vertex(base, element, corner)] != 0;
     return dw_base_mesh_elements_around(base, chosen);
 }
 
@@ -119,9 +121,9 @@ static cell_list cells_near_other_ranks(const dw_forest *forest, dw_elements_aro
     for (dw_cell_index cell = 0; cell < forest->count;) {
         const dw_element_index element = dw_leaf_element(forest->leaves[cell]);
         bool is_near = false;
-        const dw_vertex_index *vertices = forest->base->elements[element];
         for (int corner = 0; corner < DW_CORNERS; corner++)
-            is_near |= count_around(foreign, vertices[corner]) > 0;
+            is_near |=
+                count_around(foreign, dw_base_mesh_vertex(forest->base, element, corner)) > 0;
         for (; cell < forest->count && dw_leaf_element(forest->leaves[cell]) == element; cell++)
             if (is_near)
                 DW_PUSH(&near, cell);

@@ -70,7 +70,7 @@ static dw_node_index new_node(dw_nodes *nodes, dw_vec3 point_m, dw_node_origin o
 
 dw_node_index dw_nodes_at_corner(dw_nodes *nodes, dw_element_index element, int corner)
 {
-    const dw_vertex_index vertex = nodes->base->elements[element][corner];
+    const dw_vertex_index vertex = dw_base_mesh_vertex(nodes->base, element, corner);
     if (nodes->of_vertex[vertex] == 0)
         nodes->of_vertex[vertex] = 1 + new_node(nodes, nodes->base->vertices_m[vertex],
                                                 dw_node_origin_at_corner(element, corner), 0);
@@ -110,6 +110,10 @@ void dw_nodes_finish(dw_nodes *nodes)
     free(nodes->of_vertex);
     memset(&nodes->origins, 0, sizeof nodes->origins);
     nodes->of_vertex = NULL;
+    nodes->points_m.capacity = nodes->edges.capacity = nodes->points_m.count;
+    nodes->points_m.items =
+        dw_reallocate(nodes->points_m.items, nodes->points_m.count, sizeof(dw_vec3));
+    nodes->edges.items = dw_reallocate(nodes->edges.items, nodes->edges.count, sizeof(uint64_t));
 }
 
 int dw_nodes_of_leaf(const dw_nodes *nodes, const dw_node_index corners[DW_CORNERS], int level,

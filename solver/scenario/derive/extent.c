@@ -235,7 +235,7 @@ double dw_extent_cell_width_m(const dw_base_mesh *base)
     for (dw_element_index element = 0; element < base->element_count; element++) {
         dw_bounds box = {base->max_m, base->min_m};
         for (int corner = 0; corner < DW_CORNERS; corner++)
-            include_point(&box, base->vertices_m[base->elements[element][corner]]);
+            include_point(&box, base->vertices_m[dw_base_mesh_vertex(base, element, corner)]);
         sum_m += fmax(box.max_m.x - box.min_m.x, box.max_m.y - box.min_m.y);
     }
     return sum_m / base->element_count;

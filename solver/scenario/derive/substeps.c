@@ -46,7 +46,7 @@ static void include_element(limiting_rates *fastest, const conditions *given, in
     const dw_base_mesh *base = given->base;
     dw_vec3 low = base->max_m, high = base->min_m;
     for (int corner = 0; corner < DW_CORNERS; corner++) {
-        const dw_vec3 at = base->vertices_m[base->elements[element][corner]];
+        const dw_vec3 at = base->vertices_m[dw_base_mesh_vertex(base, element, corner)];
         low = (dw_vec3){dw_min(low.x, at.x), dw_min(low.y, at.y), dw_min(low.z, at.z)};
         high = (dw_vec3){dw_max(high.x, at.x), dw_max(high.y, at.y), dw_max(high.z, at.z)};
     }

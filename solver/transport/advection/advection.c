@@ -16,6 +16,7 @@ void dw_advection_destroy(dw_upwinding *upwinding)
     free(upwinding->weights.table);
     free(upwinding->weights.first);
     free(upwinding->rates);
+    free(upwinding->outer_flows_m3_s);
     dw_face_slots_destroy(&upwinding->slots);
     dw_clean_air_destroy(&upwinding->clean);
 }
@@ -24,7 +25,9 @@ double dw_advection_set_flows(dw_upwinding *upwinding, const double *flows_m3_s)
 {
     const dw_mesh *mesh = upwinding->mesh;
     double *rates = upwinding->rates, fastest = 0;
-    upwinding->flows_m3_s = flows_m3_s;
+    free(upwinding->outer_flows_m3_s);
+    upwinding->outer_flows_m3_s =
+        DW_COPY(flows_m3_s + mesh->first_shared_face, mesh->face_count - mesh->first_shared_face);
     for (int32_t position = 0; position < mesh->owned_count; position++) {
         const dw_cell_index cell = upwinding->sweep->face_pass.items[position];
         const double per_m3 = 1 / mesh->volumes_m3[cell];
@@ -41,7 +44,12 @@ double dw_advection_set_flows(dw_upwinding *upwinding, const double *flows_m3_s)
     return dw_comm_max(mesh->comm, fastest);
 }
 
-/* For a face that is shared with a ghost or on the boundary. */
+/* These two are for a face that is shared with a ghost or on the boundary. */
+static double flow_through(const dw_upwinding *upwinding, size_t face)
+{
+    return upwinding->outer_flows_m3_s[face - upwinding->mesh->first_shared_face];
+}
+
 static double *value_on(const dw_upwinding *upwinding, const dw_species_block *block, size_t face)
 {
     const size_t slot = upwinding->slots.by_outer_face[face - upwinding->mesh->first_shared_face];
@@ -66,7 +74,7 @@ static void add_boundary_fluxes(const dw_upwinding *upwinding, const dw_species_
     const dw_mesh *mesh = upwinding->mesh;
     const size_t width = block->width;
     for (size_t face = mesh->first_boundary_face; face < (size_t)mesh->face_count; face++) {
-        const double out_m3 = upwinding->flows_m3_s[face] * step_s;
+        const double out_m3 = flow_through(upwinding, face) * step_s;
         const double *face_value = value_on(upwinding, block, face);
         dw_exact_sum *sums = out_m3 > 0 ? boundary.outflow : boundary.inflow;
         for (size_t lane = 0; lane < width && out_m3 != 0; lane++)
@@ -95,7 +103,7 @@ static void copy_remote_values(const dw_upwinding *upwinding, const dw_species_b
     const size_t to_copy = (size_t)(mesh->face_count - mesh->first_shared_face) * width;
     for (size_t face = mesh->first_shared_face; face < (size_t)mesh->first_boundary_face; face++) {
         const dw_face *between = &mesh->faces[face];
-        const int32_t upwind = upwinding->flows_m3_s[face] > 0 ? between->left : between->right;
+        const int32_t upwind = flow_through(upwinding, face) > 0 ? between->left : between->right;
         double *face_value = value_on(upwinding, block, face);
         for (size_t lane = 0; upwind >= mesh->owned_count && lane < width; lane++)
             face_value[lane] = face_value[to_copy + lane];
@@ -105,7 +113,7 @@ static void copy_remote_values(const dw_upwinding *upwinding, const dw_species_b
 void dw_advection_step(dw_upwinding *upwinding, const dw_species_block *block, dw_boundary boundary,
                        double step_s, bool use_predictor)
 {
-    assert(upwinding->flows_m3_s);
+    assert(upwinding->outer_flows_m3_s);
     const dw_mesh *mesh = upwinding->mesh;
     const size_t entry_bytes = block->width * sizeof(double);
     const int32_t border = upwinding->sweep->border_batch, last = upwinding->sweep->last_batch;

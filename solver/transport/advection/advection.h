@@ -15,7 +15,8 @@
 dw_upwinding dw_advection_create(const dw_mesh *mesh, const dw_sweep *sweep, int width);
 void dw_advection_destroy(dw_upwinding *upwinding);
 
-/* Collective. Borrows the faces' flows. Returns the largest Courant number of a 1 s step. */
+/* Collective. Takes what it needs of the faces' flows. Returns the largest Courant number of a 1 s
+ * step. */
 double dw_advection_set_flows(dw_upwinding *upwinding, const double *flows_m3_s);
 
 /* Collective. `step_s` must obey DW_MAX_COURANT. Without the predictor it is forward Euler. */

@@ -3,14 +3,8 @@
 
 #include "solver/weather/terrain_wind.h"
 
-dw_face_flows dw_face_flows_create(const dw_mesh *mesh)
-{
-    return (dw_face_flows){mesh, .m3_s = DW_NEW(double, mesh->face_count)};
-}
-
 void dw_face_flows_destroy(dw_face_flows *flows)
 {
-    free(flows->m3_s);
     free(flows->halved_edges);
     free(flows->below_m2_s);
 }
@@ -83,14 +77,15 @@ static double flow_through(const dw_face_flows *flows, const dw_atmosphere *atmo
     return m3_s;
 }
 
-void dw_face_flows_find(dw_face_flows *flows, const dw_atmosphere *atmosphere)
+double *dw_face_flows_find(dw_face_flows *flows, const dw_atmosphere *atmosphere)
 {
     const dw_mesh *mesh = flows->mesh;
+    double *m3_s = dw_reallocate(NULL, mesh->face_count, sizeof *m3_s);
     if (dw_atmosphere_describe(atmosphere).wind_is_uniform && !dw_atmosphere_terrain(atmosphere)) {
         const dw_vec3 wind_m_s = dw_atmosphere_wind(atmosphere, (dw_vec3){0});
         for (dw_face_index face = 0; face < mesh->face_count; face++)
-            flows->m3_s[face] = dw_dot(wind_m_s, dw_mesh_face_area(mesh, &mesh->faces[face]));
-        return;
+            m3_s[face] = dw_dot(wind_m_s, dw_mesh_face_area(mesh, &mesh->faces[face]));
+        return m3_s;
     }
     if (!flows->halved_edges)
         prepare_edges(flows);
@@ -100,5 +95,6 @@ void dw_face_flows_find(dw_face_flows *flows, const dw_atmosphere *atmosphere)
             dw_terrain_wind_integral(atmosphere, mesh->nodes.points_m.items[node]);
     }
     for (dw_face_index face = 0; face < mesh->face_count; face++)
-        flows->m3_s[face] = flow_through(flows, atmosphere, face);
+        m3_s[face] = flow_through(flows, atmosphere, face);
+    return m3_s;
 }

@@ -8,20 +8,19 @@
 #include "solver/mesh/forest/mesh.h"
 #include "solver/weather/atmosphere.h"
 
+/* It starts with only `mesh`, which must outlive it. */
 typedef struct {
     const dw_mesh *mesh;
-    double *m3_s; /* by face, from left to right */
 
     /* These are null until a wind varies in space. */
     uint8_t *halved_edges; /* by face; bit i if a node hangs on the edge from its node i onwards */
     dw_vec3 *below_m2_s;   /* by node: the wind's integral over height */
 } dw_face_flows;
 
-/* The flows start at zero. `mesh` must outlive them. */
-dw_face_flows dw_face_flows_create(const dw_mesh *mesh);
 void dw_face_flows_destroy(dw_face_flows *flows);
 
-void dw_face_flows_find(dw_face_flows *flows, const dw_atmosphere *atmosphere);
+/* Returns a new array of each face's flow from left to right, in m3/s. */
+double *dw_face_flows_find(dw_face_flows *flows, const dw_atmosphere *atmosphere);
 
 /* Returns the flow out of the cell, in m3/s; negative for inflow. */
 static inline double dw_face_flows_out(const double *flows_m3_s, const dw_cell_face *cell_face)

@@ -11,7 +11,7 @@
 typedef struct {
     const dw_mesh *mesh;
     const dw_sweep *sweep;
-    const double *flows_m3_s;    /* by face */
+    double *outer_flows_m3_s;    /* of the shared faces and the boundary, from first_shared_face */
     dw_gradient_weights weights; /* by position in the sweep */
     double *rates; /* by cell face, in the sweep's order: outward flow over volume, per second */
     dw_face_slots slots;

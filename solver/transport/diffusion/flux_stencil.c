@@ -53,6 +53,37 @@ static double compute_node_weights(const dw_mesh *mesh, const dw_vec3 *centroids
     return magnitude;
 }
 
+/* Equal weights are shared through a hash table of recent ones. A miss costs only memory. */
+static void weigh_nodes(dw_flux_stencil *stencil)
+{
+    enum { RECENT_BITS = 12 };
+    const dw_mesh *mesh = stencil->mesh;
+    DW_AUTO_FREE dw_vec3 *centroids_m = dw_reallocate(NULL, mesh->cell_count, sizeof(dw_vec3));
+    for (dw_cell_index cell = 0; cell < mesh->cell_count; cell++)
+        centroids_m[cell] = dw_mesh_centroid(mesh, cell);
+    DW_AUTO_FREE float *table =
+        dw_reallocate(NULL, mesh->first_around[mesh->node_count], sizeof *table);
+    DW_AUTO_FREE int32_t *recent = DW_NEW(int32_t, 1 << RECENT_BITS);
+    int32_t end = 0;
+    for (int32_t i = 0; i < mesh->used_node_count; i++) {
+        const dw_node_index node = mesh->used_nodes[i];
+        const int32_t count = mesh->first_around[node + 1] - mesh->first_around[node];
+        const float *weights = table + end;
+        stencil->node_magnitudes[node] = compute_node_weights(mesh, centroids_m, node, table + end);
+        const float key = weights[0] + 3.1F * weights[count / 2] + 7.3F * weights[count - 1];
+        uint32_t bits;
+        memcpy(&bits, &key, sizeof bits);
+        int32_t *known = &recent[bits * 0x9E3779B1U >> (32 - RECENT_BITS)];
+        if (*known + count > end ||
+            memcmp((const char *)(table + *known), weights, count * sizeof *weights) != 0) {
+            *known = end;
+            end += count;
+        }
+        stencil->first_weights[node] = *known;
+    }
+    stencil->node_weights = DW_COPY(table, end);
+}
+
 /* The flux into a face's left cell, in m3/s, for a unit excess of the right cell over it, and for a
  * unit value at each node. The last three sum to exactly zero, so any two stand for them all. */
 typedef struct {
@@ -99,10 +130,10 @@ static void list_face_nodes(const dw_flux_stencil *stencil)
 dw_flux_stencil dw_flux_stencil_create(const dw_mesh *mesh, const dw_sweep *sweep)
 {
     const int32_t count = sweep->first_face[mesh->owned_count];
-    const dw_flux_stencil stencil = {
+    dw_flux_stencil stencil = {
         .mesh = mesh,
         .sweep = sweep,
-        .node_weights = DW_NEW(float, mesh->first_around[mesh->node_count]),
+        .first_weights = DW_NEW(int32_t, mesh->node_count),
         .node_magnitudes = DW_NEW(double, mesh->node_count),
         .ground_areas_m2 = DW_NEW(double, dw_mesh_ground_count(mesh)),
         .across = DW_NEW(float, count),
@@ -110,14 +141,7 @@ dw_flux_stencil dw_flux_stencil_create(const dw_mesh *mesh, const dw_sweep *swee
         .face_nodes = DW_NEW(dw_node_index, DW_NODES_PER_EXTRA_FACE *
                                                 dw_sweep_extra_faces(sweep, mesh->owned_count)),
     };
-    DW_AUTO_FREE dw_vec3 *centroids_m = dw_reallocate(NULL, mesh->cell_count, sizeof(dw_vec3));
-    for (dw_cell_index cell = 0; cell < mesh->cell_count; cell++)
-        centroids_m[cell] = dw_mesh_centroid(mesh, cell);
-    for (int32_t i = 0; i < mesh->used_node_count; i++) {
-        const dw_node_index node = mesh->used_nodes[i];
-        stencil.node_magnitudes[node] = compute_node_weights(
-            mesh, centroids_m, node, stencil.node_weights + mesh->first_around[node]);
-    }
+    weigh_nodes(&stencil);
     for (size_t i = 0; i < dw_mesh_ground_count(mesh); i++)
         stencil.ground_areas_m2[i] =
             fabs(dw_mesh_face_area(mesh, &mesh->faces[mesh->first_ground_face + i]).z);
@@ -171,6 +195,7 @@ void dw_flux_stencil_set(dw_flux_stencil *stencil, const dw_atmosphere *atmosphe
 void dw_flux_stencil_destroy(dw_flux_stencil *stencil)
 {
     free(stencil->node_weights);
+    free(stencil->first_weights);
     free(stencil->node_magnitudes);
     free(stencil->ground_areas_m2);
     free(stencil->across);
@@ -183,17 +208,16 @@ void dw_flux_stencil_destroy(dw_flux_stencil *stencil)
 DW_KERNEL void fit_node(int width, const dw_flux_stencil *stencil, size_t node,
                         const double *values, double *restrict at_nodes)
 {
-    const dw_cell_index *around = stencil->mesh->cells_around;
-    const int32_t *first = stencil->mesh->first_around + node;
-    const double *origin = values + (size_t)around[first[0]] * width;
+    const int32_t *first = stencil->mesh->first_around + node, count = first[1] - first[0];
+    const dw_cell_index *around = stencil->mesh->cells_around + first[0];
+    const float *weights = stencil->node_weights + stencil->first_weights[node];
+    const double *origin = values + (size_t)around[0] * width;
     double excess[DW_MAX_WIDTH] = {0};
     /* An odd one out is the origin itself. */
-    for (int32_t front = first[0] + (first[1] - first[0]) % 2, back = first[1] - 1; front < back;
-         front++, back--) {
+    for (int32_t front = count % 2, back = count - 1; front < back; front++, back--) {
         const double *a = values + (size_t)around[front] * width;
         const double *b = values + (size_t)around[back] * width;
-        const double weight_a = stencil->node_weights[front],
-                     weight_b = stencil->node_weights[back];
+        const double weight_a = weights[front], weight_b = weights[back];
         DW_EACH_LANE (lane, width)
             excess[lane] +=
                 weight_a * (a[lane] - origin[lane]) + weight_b * (b[lane] - origin[lane]);

@@ -12,7 +12,11 @@
 typedef struct {
     const dw_mesh *mesh;
     const dw_sweep *sweep;
-    float *node_weights;     /* in step with mesh->cells_around */
+
+    /* The weights of the cells around a node are from node_weights[first_weights[node]]. Most nodes
+     * share theirs with others. */
+    float *node_weights;
+    int32_t *first_weights;
     double *node_magnitudes; /* the sum of each node's weights' magnitudes */
     double *ground_areas_m2; /* from the first face on the ground */
 

@@ -116,7 +116,7 @@ static void write_mesh(const char *path, const dw_base_mesh *mesh, format form, 
     for (int i = 0; i < count / 2; i++) {
         int *turn = shuffled(DW_CORNERS, seed + 2 + i), nodes[DW_CORNERS];
         for (int k = 0; k < DW_CORNERS; k++)
-            nodes[k] = number_of(ranks, mesh->elements[order[i]][turn[k]]);
+            nodes[k] = number_of(ranks, dw_base_mesh_vertex(mesh, order[i], turn[k]));
         put_element(out, 2 * i + 1, 2 + i % 2, nodes);
         put_element(out, 2 * i + 2, 4, nodes);
         free(turn);
@@ -170,8 +170,9 @@ TEST(shuffled_kuhn_tetrahedra_get_their_corner_order_back)
         dw_forest_point place;
         assert_true(
             dw_base_mesh_locate(mesh, dw_base_mesh_centroid(grid, dw_leaf_root(element)), &place));
-        assert_memory_equal(mesh->elements[dw_leaf_element(place.finest)], grid->elements[element],
-                            sizeof *grid->elements);
+        for (int corner = 0; corner < DW_CORNERS; corner++)
+            assert_int_equal(dw_base_mesh_vertex(mesh, dw_leaf_element(place.finest), corner),
+                             dw_base_mesh_vertex(grid, element, corner));
     }
     dw_base_mesh_destroy(mesh);
     dw_base_mesh_destroy(grid);

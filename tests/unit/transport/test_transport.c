@@ -169,13 +169,13 @@ TEST(the_flows_of_a_sheared_wind_are_divergence_free)
                    (dw_atmosphere_inputs){.wind = {DW_WIND_WEATHER, .scale = 1},
                                           .layer = convective_layer(0.7)},
                    300);
-        const double *flows_m3_s = dw_transport_flows(f->transport);
-        for (int32_t cell = 0; cell < f->mesh->owned_count; cell++) {
+        const dw_outflows outflows = dw_transport_outflows(f->transport);
+        const int32_t *first = outflows.sweep->first_face;
+        for (int32_t position = 0; position < f->mesh->owned_count; position++) {
             double net = 0, gross = 0;
-            for (int32_t i = f->mesh->first_cell_face[cell]; i < f->mesh->first_cell_face[cell + 1];
-                 i++) {
-                net += dw_face_flows_out(flows_m3_s, &f->mesh->cell_faces[i]);
-                gross += fabs(flows_m3_s[f->mesh->cell_faces[i].face]);
+            for (int32_t i = first[position]; i < first[position + 1]; i++) {
+                net += outflows.per_s[i];
+                gross += fabs(outflows.per_s[i]);
             }
             assert_near(net / gross, 0, 1e-13);
         }
