@@ -28,8 +28,9 @@ dw_rpc_status dw_api_get_limits(dw_http_request *request, dw_error *error)
     DW_RPC_TRY(dw_api_find_result(request, DW_LAYOUT_STATISTICS, &folder, error));
     DW_RPC_TRY(status_of_stored(dw_findings_read(folder, &findings, error)));
     dw_http_respond_json(request, MHD_HTTP_OK,
-                         json_pack("{sO* sO*}", "time_s", json_object_get(findings, "time_s"),
-                                   "limits", json_object_get(findings, "limits")));
+                         json_pack("{sO* sO* sO*}", "time_s", json_object_get(findings, "time_s"),
+                                   "gaps_s", json_object_get(findings, "gaps_s"), "limits",
+                                   json_object_get(findings, "limits")));
     return DW_RPC_OK;
 }
 
