@@ -125,7 +125,8 @@ def test_means_and_highs_are_those_of_the_samples(two_days):
 def test_exceedances_are_those_of_the_samples(two_days):
     statistics = statistics_in(two_days)
     assert statistics["limits"]["8 h"] == {
-        "status": "exceeded", "verdict": ANY, "at_receptors": ANY, "on_map": ANY,
+        "status": "exceeded", "verdict": ANY, "missing_h": 0,
+        "at_receptors": ANY, "on_map": ANY,
         "species": "SMOKE", "statistic": "highest 8 h mean", "mean_h": 8, "allowed_exceedances": 0,
         "reference_k": None, "unit": "ug_m3", "ug_m3": 30, "ppb": pytest.approx(30 / UG_M3_PER_PPB)}
     above = {key: [ppb * UG_M3_PER_PPB > 30 for ppb in means.values()]
