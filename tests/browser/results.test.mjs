@@ -277,4 +277,25 @@ describe("the results", () => {
     await waitForReading(limits.whole.ppb);
     await dashboard.waitForValue("Limit", 15.68); // 30 µg/m³ of NO2, at 293 K and 101.3 kPa
   });
+
+  it("charts means without the weather's gaps", async () => {
+    const rows = [7, 8, 9, 10, 13, 14].map((hour) => `2026-06-21 ${hour}:00,2,${200 + 6 * hour}`);
+    const scenario = {
+      ...{ ...TINY, wind: undefined, weather: "met.csv", maps: { cells: 0 } },
+      site: { latitude_deg: 52, longitude_deg: 0 },
+      time: { ...TINY.time, duration_s: 8 * HOUR_S },
+      limits: { all: { species: "TRACER", mean_over: "run", ppb: 1000 } },
+    };
+    const files = {
+      "met.csv": btoa(["time,speed (m/s),direction", ...rows].join("\n")),
+    };
+    await server.request("POST", "/runs", { scenario, files, replace: true });
+    const { missing_h, receptors } = await finished();
+    assert.equal(missing_h, 2);
+    const readings = dashboard.find("list", "TRACER at the receptors, in ppb: values");
+    await waitUntil("the chart has the limit's mean", async () => {
+      const shown = Number((await readings.innerText()).match(/[\d.]+/)?.[0]);
+      return Math.abs(shown / receptors.school.limits.all.ppb - 1) < 0.01;
+    });
+  });
 });

@@ -41,8 +41,12 @@ export interface AssessedLimit extends Amount {
   receptors: Assessment[];
 }
 
+/** When each gap in the weather begins and ends, in order. Means leave them out. */
+export type Gaps = [number, number][];
+
 export interface Limits {
   time_s: number;
+  gaps_s?: Gaps;
   limits: Record<string, AssessedLimit>;
 }
 

@@ -2,14 +2,14 @@
 import { sort } from "d3-array";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 
-import { receptorsOver } from "../api/results";
+import { receptorsOver, type Gaps } from "../api/results";
 import type { Scenario } from "../api/types";
 import { categoryColour } from "../figure/colourScale";
 import { gridsByMember } from "../scenario/grids";
 import { isSpecies, leadingField, mainSpecies } from "../state/displayOptions";
 import { asking } from "../state/question";
 import { useRunContext } from "../state/runContext";
-import { useTail } from "../state/runData";
+import { useLimits, useTail } from "../state/runData";
 import { useControl } from "../state/useControl";
 import { formatCount, formatDuration, formatNumber } from "../util/format";
 import { useStore } from "../util/store";
@@ -113,6 +113,7 @@ function OverLimit() {
 
 export function ReceptorChart() {
   const {
+    session,
     run,
     comparedRun,
     applied,
@@ -170,21 +171,41 @@ export function ReceptorChart() {
   const names = JSON.stringify([receptors, parts]);
   const byClock = period !== 0 && limit?.byClock;
   const theirScenario = comparedRun?.scenario;
+  const [gaps, theirGaps] = [assessed?.gaps_s, useLimits(session, comparedRun)?.gaps_s];
   const curves = useMemo(() => {
     const [labels, summed] = JSON.parse(names) as string[][];
-    function seriesOf(readings: Readings | undefined, name: string, its: Scenario) {
+    function seriesOf(
+      readings: Readings | undefined,
+      name: string,
+      its: Scenario,
+      itsGaps: Gaps = [],
+    ) {
       const series = sumAt(readings, name, summed);
       return byClock || typeof period !== "number"
-        ? blockMeans(series, period, unit.perPpb, its)
-        : runningMean(series, period, unit.perPpb);
+        ? blockMeans(series, period, unit.perPpb, itsGaps, its)
+        : runningMean(series, period, unit.perPpb, itsGaps);
     }
     return labels.map((label, index) => ({
       label,
       colour: categoryColour(index),
-      ...seriesOf(ours.data?.result, label, applied),
-      compared: theirScenario && theirs.data && seriesOf(theirs.data.result, label, theirScenario),
+      ...seriesOf(ours.data?.result, label, applied, gaps),
+      compared:
+        theirScenario &&
+        theirs.data &&
+        seriesOf(theirs.data.result, label, theirScenario, theirGaps),
     }));
-  }, [names, ours.data, theirs.data, period, unit.perPpb, byClock, applied, theirScenario]);
+  }, [
+    names,
+    ours.data,
+    theirs.data,
+    period,
+    unit.perPpb,
+    byClock,
+    applied,
+    theirScenario,
+    gaps,
+    theirGaps,
+  ]);
   const flagged = useMemo(() => receptorsOver(assessed, species), [assessed, species]);
 
   return (

@@ -20,6 +20,7 @@ const FONT = "11px Inter, system-ui, sans-serif";
 
 export interface Series {
   times_s: number[];
+  /** NaN breaks the curve. */
   values: number[];
 }
 
@@ -162,13 +163,20 @@ export function TimeChart(props: Props) {
   useLayoutEffect(() => {
     const all = [...curves, ...curves.flatMap(({ compared }) => compared ?? [])];
     if (all.length > 0 && plot?.series.length === all.length + 1)
-      plot.setData(uPlot.join(all.map(({ times_s, values }) => [times_s, values])));
+      plot.setData(
+        uPlot.join(
+          all.map(({ times_s, values }) => [
+            times_s,
+            values.map((value) => (isNaN(value) ? null : value)),
+          ]),
+        ),
+      );
   }, [plot, curves, limit?.value, past_s]);
 
   const read_s = hovered_s ?? past_s;
   function reading({ times_s, values }: Series, at_s = Infinity): string {
     const value = values[bisectRight(times_s, at_s) - 1];
-    return value === undefined ? "–" : format(value);
+    return value === undefined || isNaN(value) ? "–" : format(value);
   }
   function comparedReading({ times_s, compared }: Curve): string {
     const at_s = read_s ?? times_s.at(-1) ?? 0;

@@ -1,7 +1,8 @@
 /** Parses receptors.csv into time series, and takes their running or block means. */
-import { least, sum } from "d3-array";
+import { bisector, least, sum } from "d3-array";
 
 import type { Query } from "../api/rest";
+import type { Gaps } from "../api/results";
 import type { Scenario } from "../api/types";
 import { clockAt, timeAt } from "../scenario/clock";
 import { parseCsvLine } from "../util/csv";
@@ -54,14 +55,28 @@ export function sumAt(readings: Readings | undefined, receptor: string, species:
   return { times_s, values: times_s.map((_, row) => sum(parts, ({ values }) => values[row])) };
 }
 
+/** A mean is not drawn if more than this share of its period is in gaps. */
+const MOST_MISSING = 0.25;
+const gapEnds = bisector(([, end_s]: Gaps[number]) => end_s);
+
 /** The trailing mean over `hours` at each sample, times `factor`. Early windows are partial. */
-export function runningMean({ times_s, values }: Series, hours: number, factor: number): Series {
-  let [first, total] = [0, 0];
+export function runningMean(
+  { times_s, values }: Series,
+  hours: number,
+  factor: number,
+  gaps: Gaps,
+): Series {
+  const counts = times_s.map((time_s) => Number(!(gaps[gapEnds.left(gaps, time_s)]?.[0] < time_s)));
+  let [first, total, count] = [0, 0, 0];
   const means = values.map((value, index) => {
-    total += value;
-    while (first < index && times_s[first] <= times_s[index] - hours * SECONDS_PER_HOUR)
-      total -= values[first++];
-    return factor * (first === index ? value : total / (index - first + 1));
+    if (hours === 0) return factor * value;
+    total += counts[index] * value;
+    count += counts[index];
+    for (; times_s[first] <= times_s[index] - hours * SECONDS_PER_HOUR; first++) {
+      total -= counts[first] * values[first];
+      count -= counts[first];
+    }
+    return count < (1 - MOST_MISSING) * (index - first + 1) ? NaN : (factor * total) / count;
   });
   return { times_s: [...times_s], values: means };
 }
@@ -77,26 +92,34 @@ export function blockMeans(
   { times_s, values }: Series,
   period: Period,
   factor: number,
+  gaps: Gaps,
   scenario: Scenario,
 ): Series {
   const areMeans = averagingInterval(scenario.time) > 0 || scenario.output.receptor_means;
   const endOf = blockEnds(period, scenario);
-  const blocks: { from_s: number; to_s: number; end_s: number; dose: number }[] = [];
+  const blocks: Record<"from_s" | "to_s" | "end_s" | "dose" | "missing_s", number>[] = [];
   const first_s = Math.max(0, 2 * times_s[0] - times_s[1]) || 0;
   for (let row = areMeans ? 0 : 1; row < times_s.length; row++) {
     const [before_s, now_s] = [row > 0 ? times_s[row - 1] : first_s, times_s[row]];
     const slope = areMeans ? 0 : (values[row] - values[row - 1]) / (now_s - before_s);
     for (let from_s = before_s; from_s < now_s;) {
       if (from_s >= (blocks.at(-1)?.end_s ?? 0))
-        blocks.push({ from_s, to_s: from_s, end_s: endOf(from_s), dose: 0 });
+        blocks.push({ from_s, to_s: from_s, end_s: endOf(from_s), dose: 0, missing_s: 0 });
       const block = blocks.at(-1)!;
-      block.to_s = Math.min(block.end_s, now_s);
+      const gap = gaps.at(gapEnds.right(gaps, from_s)) ?? [Infinity, Infinity];
+      const isMissing = gap[0] <= from_s;
+      block.to_s = Math.min(block.end_s, now_s, gap[isMissing ? 1 : 0]);
       const middle = values[row] - slope * (now_s - (from_s + block.to_s) / 2);
-      block.dose += (block.to_s - from_s) * middle;
+      if (isMissing) block.missing_s += block.to_s - from_s;
+      else block.dose += (block.to_s - from_s) * middle;
       from_s = block.to_s;
     }
   }
-  const means = blocks.map(({ from_s, to_s, dose }) => (factor * dose) / (to_s - from_s));
+  const means = blocks.map(({ from_s, to_s, end_s, dose, missing_s }) =>
+    missing_s > MOST_MISSING * (end_s - from_s)
+      ? NaN
+      : (factor * dose) / (to_s - from_s - missing_s),
+  );
   return {
     times_s: blocks.flatMap(({ from_s, to_s }) => [from_s + BLOCK_GAP_S, to_s]),
     values: means.flatMap((mean) => [mean, mean]),
