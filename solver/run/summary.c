@@ -2,6 +2,7 @@
 #include "solver/run/run_private.h"
 
 #include <math.h>
+#include <malloc.h>
 #include <sys/resource.h>
 
 #include "solver/geo/sun.h"
@@ -176,6 +177,12 @@ static int64_t peak_rss_bytes(void)
     return (int64_t)usage.ru_maxrss * 1024;
 }
 
+static int64_t heap_bytes(void)
+{
+    const struct mallinfo2 heap = mallinfo2();
+    return (int64_t)(heap.uordblks + heap.hblkhd);
+}
+
 json_t *dw_run_summary(dw_run *run)
 {
     json_t *summary = json_pack("{ss ss si}", "name", run->scenario->name, "program_version",
@@ -202,6 +209,7 @@ json_t *dw_run_summary(dw_run *run)
     const int64_t rss_bytes = peak_rss_bytes();
     set_count(summary, "peak_rss_bytes", dw_comm_sum(run->comm, rss_bytes));
     json_object_set_new(summary, "peak_rss_bytes_per_rank", per_rank(run, rss_bytes));
+    json_object_set_new(summary, "heap_bytes_per_rank", per_rank(run, heap_bytes()));
     json_object_set(summary, "inputs", run->scenario->inputs); /* if there are any */
     json_object_set_new(summary, "warnings", report_warnings(run));
     return summary;

@@ -12,6 +12,7 @@ from support.server import Server
 from support.stream import command
 
 STEP_S = 60
+EMPTYING_H = 4
 SIZE_M = (60000, 40000, 1200)
 SPECIES = ("NO", "NO2", "O3", "SO2")
 PARTITIONERS = ("hilbert", "rcb", "diffusive", "scratch-remap")
@@ -94,6 +95,22 @@ def random_patch(rng: Random) -> Object:
         {"chemistry": {"rtol": pick([1e-2, 1e-3])}},
     ]
     return pick(changes)
+
+
+def empty_the_run(server: Server) -> Object:
+    """Undoes the changes that take memory, and lets the wind carry the plumes off. Returns the
+    summary, of a paused run with no puffs and the base mesh, whose stack then emits again."""
+    def remove(prefix: str) -> Object:
+        return {f"{prefix}{i}": None for i in range(3)}
+
+    now_s = server.act("pause")["time_s"]
+    server.patch({"wind": {"type": "uniform", "speed_m_s": 9, "from_deg": 270},
+                  "sources": remove("s") | {"stack": {"scale": 0}},
+                  "rules": remove("rule"), "limits": remove("l"), "adaptation": {"max_level": 0}})
+    server.act("advance", to_s=now_s + 3600 * EMPTYING_H)
+    summary: Object = server.get("/runs/current")
+    server.patch({"sources": {"stack": {"scale": 1}}, "adaptation": SCENARIO["adaptation"]})
+    return summary
 
 
 def random_view(rng: Random) -> Object:
