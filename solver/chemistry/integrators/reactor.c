@@ -47,8 +47,14 @@ dw_status dw_reactor_set_conditions(dw_reactor *reactor, dw_conditions condition
     DW_TRY(dw_rate_table_fill(&reactor->rates, reactor->mechanism, &conditions, error));
     reactor->block->rtol = conditions.rtol;
     reactor->block->atol = conditions.atol;
+    memset(reactor->block->extra_atols, 0, reactor->mechanism->species_count * sizeof(double));
     dw_folded_kinetics_set_constants(&reactor->block->folded, reactor->rates.at_start.items);
     return DW_OK;
+}
+
+void dw_reactor_raise_atol(dw_reactor *reactor, size_t species, double extra)
+{
+    reactor->block->extra_atols[species] = extra;
 }
 
 static inline dw_status check_progress(const dw_reactor *reactor, int lane, int32_t attempts,

@@ -36,6 +36,9 @@ void dw_reactor_destroy(dw_reactor *reactor);
 /* Tabulates the rate constants for a time interval. Fails if one is negative or not finite. */
 dw_status dw_reactor_set_conditions(dw_reactor *reactor, dw_conditions conditions, dw_error *error);
 
+/* Adds to one species' absolute tolerance, until the conditions are set again. */
+void dw_reactor_raise_atol(dw_reactor *reactor, size_t species, double extra);
+
 /* Advances cells across the current interval. No value ends negative, and every atom that the
  * reactions conserve is conserved to round-off. A value that starts negative, or below 1e-100,
  * counts as zero. On failure the error names the species, and only some cells have advanced. */

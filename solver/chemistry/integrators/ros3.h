@@ -30,8 +30,9 @@ DW_KERNEL void dw_ros3_choose_step(const dw_rosenbrock_block *block, dw_ros3_att
 /* Sets the trial state to the step's result, and replaces the third stage by its error. */
 DW_KERNEL void dw_ros3_combine_stages(dw_rosenbrock_block *block)
 {
-    const double rtol = block->rtol, atol = block->atol;
+    const double rtol = block->rtol;
     for (size_t i = 0; i < block->kinetics->changing_count; i++) {
+        const double atol = block->atol + block->extra_atols[block->kinetics->species[i]];
         const double *k1 = block->stages[0][i], *k2 = block->stages[1][i];
         const double *state = block->state[i];
         double *k3 = block->stages[2][i], *trial = block->trial[i];

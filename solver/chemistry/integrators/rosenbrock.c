@@ -13,6 +13,7 @@ dw_rosenbrock_block *dw_rosenbrock_block_create(const dw_mechanism *mechanism)
     dw_rosenbrock_block *block = DW_NEW(dw_rosenbrock_block, 1);
     block->kinetics = kinetics;
     block->folded = folded;
+    block->extra_atols = DW_NEW(double, kinetics->species_count);
     block->clipper = dw_clipper_create(mechanism);
     block->state = dw_cell_lanes_take(&space, folded.row_count);
     block->trial = dw_cell_lanes_take(&space, folded.row_count);
@@ -29,6 +30,7 @@ void dw_rosenbrock_block_destroy(dw_rosenbrock_block *block)
 {
     dw_clipper_destroy(block->clipper);
     dw_folded_kinetics_free(&block->folded);
+    free(block->extra_atols);
     free(block->state);
     free(block);
 }

@@ -22,6 +22,7 @@ typedef struct {
 
     /* The current segment of the rate table. */
     double duration_s, rtol, atol;
+    double *extra_atols;               /* by species of the mechanism */
     dw_folded_kinetics folded;         /* holds the constants that do not vary in time */
     const dw_rate_table_cubic *cubics; /* of those that vary */
 
