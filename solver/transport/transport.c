@@ -78,6 +78,7 @@ static void allocate_workspace(dw_transport *transport)
                       DW_NEW(double, width * mesh->cell_count)},
         .node_work = DW_NEW(double, 2 * width * mesh->node_count),
         .face_work = DW_NEW(double, width *(transport->advection.slots.count + 1)),
+        .negligible_ppb = transport->advection.clean.tolerance_ppb,
     };
 }
 
@@ -178,6 +179,8 @@ double dw_transport_euler_limit_s(dw_transport *transport)
 static void step_block(dw_transport *transport, const dw_species_block *block, dw_boundary boundary,
                        double step_s, bool is_euler)
 {
+    dw_clean_air_find(&transport->advection.clean, transport->mesh, &transport->sweep, block,
+                      boundary.background_ppb);
     /* Forward Euler takes both fluxes from the values at the start. */
     if (transport->diffusion && is_euler)
         memcpy(block->cell_work[0], block->ppb,

@@ -119,7 +119,6 @@ void dw_advection_step(dw_upwinding *upwinding, const dw_species_block *block, d
     const int32_t border = upwinding->sweep->border_batch, last = upwinding->sweep->last_batch;
     const double predictor_s = use_predictor ? step_s : 0;
 
-    dw_clean_air_find(&upwinding->clean, mesh, upwinding->sweep, block, boundary.background_ppb);
     dw_halo_update_begin(mesh->halo, (dw_array_ref){block->ppb, entry_bytes});
     DW_WITH_WIDTH(block->width, set_boundary_values, upwinding, block, boundary);
     dw_upwinding_sweep(upwinding, block, step_s, predictor_s, 0, border);

@@ -19,6 +19,7 @@ void dw_advection_destroy(dw_upwinding *upwinding);
  * step. */
 double dw_advection_set_flows(dw_upwinding *upwinding, const double *flows_m3_s);
 
-/* Collective. `step_s` must obey DW_MAX_COURANT. Without the predictor it is forward Euler. */
+/* Collective. The block's clean air must have been found, and `step_s` must obey DW_MAX_COURANT.
+ * Without the predictor it is forward Euler. */
 void dw_advection_step(dw_upwinding *upwinding, const dw_species_block *block, dw_boundary boundary,
                        double step_s, bool use_predictor);

@@ -9,7 +9,7 @@
 #include "solver/transport/kernel/species_block.h"
 
 /* Collective. Advances the block by the limited fluxes of the values in its cell_work[0], which it
- * leaves there. `rounds` is how many cells a flux may pass right through; only stiff ones take more
- * than one. */
+ * leaves there. `rounds` is how many cells a flux may pass right through; it passes only through
+ * stiff ones. */
 void dw_positivity_limiter_apply(const dw_diffusion_operator *diffusion,
                                  const dw_species_block *block, double step_s, int rounds);
