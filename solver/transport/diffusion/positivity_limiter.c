@@ -5,9 +5,9 @@
 
 #include <math.h>
 
-/* A cell is stiff if the step times its row's bound on the eigenvalues is above this. Little passes
- * right through any other cell, so it takes no rounds. */
-#define STIFF_ABOVE 1
+/* A cell counts as stiff if the step times its row's bound on the eigenvalues is above this. Under
+ * a hundredth of a contrast passes right through any other cell, so it takes no rounds. */
+#define STIFF_ABOVE 0.25
 
 /* A cell whose factors may rise keeps rows for the rounds, in shares of its outflow: its content,
  * the factor beyond which it has nothing to gain, its next factor, and each face's inflow. */
