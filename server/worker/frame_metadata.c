@@ -115,10 +115,11 @@ char *dw_frame_metadata_text(dw_run *run)
         json_object_set_new(receptors, scenario->receptors[i].name,
                             position(scenario->receptors[i].position_m));
     /* clang-format off */
-    json_auto_t *scene = json_pack("{si ss ss sI ss* so so so so* so*}",
+    json_auto_t *scene = json_pack("{si ss ss sf sI ss* so so so so* so*}",
         "version", VERSION,
         "name", scenario->name,
         "time_utc", dw_calendar_format(scenario->time.start_utc_s + time_s).text,
+        "utc_offset_h", scenario->site.utc_offset_h,
         "steps", (json_int_t)scenario->time.steps,
         "field", leading_species(scenario),
         "ug_m3_per_ppb", dw_frame_metadata_ug_m3_per_ppb(scenario),

@@ -201,6 +201,19 @@ def test_a_map_puts_the_field_where_it_is_with_north_up(server):
     assert blank[:45].max() > 0.8 and blank[480:].max() > 0.8  # the title and the key
 
 
+def test_a_map_is_dated_on_the_clock_of_the_site(tmp_path):
+    def subtitle(start, utc_offset_h):
+        out = tmp_path / str(utc_offset_h)
+        run_scenario({"domain": {"max_m": [1, 1, 1], "bricks": [1, 1, 1]}, "tracers": {"SMOKE": {}},
+                      "time": {"start": start, "duration_s": 0},
+                      "site": {"utc_offset_h": utc_offset_h}}, out)
+        return darkness((out / "map.png").read_bytes())[48:64]
+
+    west, east = subtitle("2026-06-22T01:00:00Z", -5), subtitle("2026-06-21T14:30:00Z", 5.5)
+    assert west[:, :200].max() > 0.4 and (west[:, :220] == east[:, :220]).all()  # both at 20:00
+    assert (west != east).any()  # in different zones
+
+
 def test_bad_views_and_maps_are_refused_by_key(server):
     for tail, key in [("view?kind=cube", "kind"), ("view?field=O3", "field"),
                       ("view?kind=column&field=rank", "field"), ("view?time_s=noon", "time_s"),

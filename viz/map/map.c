@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "solver/base/calendar.h"
+#include "solver/base/datetime_parse.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
 #include "viz/map/map_render.h"
@@ -144,9 +146,12 @@ static const char *text_at(const json_t *scene, const char *key)
 static char *subtitle_of(const json_t *scene, double time_s)
 {
     const bool in_hours = time_s >= DW_SECONDS_PER_HOUR;
-    const char *utc = text_at(scene, "time_utc");
-    const size_t date = strcspn(utc, "T");
-    return dw_format("%.10s %.8s UTC  ·  %.4g %s into %s", utc, utc + date + (utc[date] != 0),
+    const double offset_h = json_number_value(json_object_get(scene, "utc_offset_h"));
+    double utc_s;
+    const dw_timestamp clock = dw_datetime_parse_iso(text_at(scene, "time_utc"), &utc_s)
+                                   ? dw_calendar_format(utc_s + offset_h * DW_SECONDS_PER_HOUR)
+                                   : (dw_timestamp){0};
+    return dw_format("%.10s %.8s UTC%+g  ·  %.4g %s into %s", clock.text, clock.text + 11, offset_h,
                      in_hours ? time_s / DW_SECONDS_PER_HOUR : time_s, in_hours ? "h" : "s",
                      text_at(scene, "name"));
 }
