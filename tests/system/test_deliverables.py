@@ -152,10 +152,10 @@ def limit_table(server, run="current"):
     return list(csv.DictReader(server.get(f"/runs/{run}/limits.csv").decode().splitlines()))
 
 
-def test_the_table_of_limits_has_every_receptor_whatever_the_names(serve):
-    names = ["=1+1", 'a "b", c', '{"position_m":[1', '},"limits":{', "limits"]
+def test_the_tables_have_every_receptor_whatever_the_names(serve):
+    names = ["=1+1", 'a "b", c', '{"position_m":[1', '},"limits":{', "limits", "SMOKE"]
     receptors = {name: {"position_m": [3200 + 20 * i, 4000, 300]} for i, name in enumerate(names)}
-    server = serve(small_plume(300, receptors=receptors, diffusion=MIXING, maps={"cells": 0},
+    server = serve(small_plume(3600, receptors=receptors, diffusion=MIXING, maps={"cells": 0},
                                tracers={"SMOKE": {"molar_mass_g_mol": 46}, "limits": {}},
                                limits={"1h": {"species": "SMOKE", "ppb": 9, "mean_over": "run"},
                                        "limits": {"species": "limits", "ppb": 9, "mean_h": 24}}))
@@ -170,6 +170,21 @@ def test_the_table_of_limits_has_every_receptor_whatever_the_names(serve):
         assert row["status"] == found["status"]
         for key in ("ppb", "ug_m3", "periods", "exceedances", "since_s"):
             assert (float(row[key]) if row[key] else None) == found[key]
+
+    def means(query=""):
+        text = server.get(f"/runs/current/means.csv{query}").decode()
+        return list(csv.DictReader(text.splitlines()))
+
+    rows = means()
+    assert len(rows) == 2 * len(names) and means("?species=absent") == []
+    for species in ("SMOKE", "limits"):
+        assert means(f"?species={species}") == [row for row in rows if row["species"] == species]
+    for row in rows:
+        found = stored[row["receptor"].lstrip("'")]["species"][row["species"]]
+        for prefix, figures in ("mean", found["mean"]), ("highest_1h", found["1h"]["highs"][0]):
+            for key in figures.keys() - {"end_utc"}:
+                text = row[f"{prefix}_{key}"]
+                assert (float(text) if text else None) == figures[key]
 
 
 def test_the_standards_are_listed_with_their_levels(serve):

@@ -104,7 +104,7 @@ def use_every_request(server):
                  "/scenario.json", "/frames", "/limits", "/maps", "/report.html", "/place.json",
                  *(f"/{name}?map=limit_smoke_ppb"
                    for name in ("map.png", "map.json", "map.tif", "contours.geojson")),
-                 "/status", "/replay.zip", "/limits.csv",
+                 "/status", "/replay.zip", "/limits.csv", "/means.csv?species=SMOKE",
                  "/view?kind=section&from_m=0,0&to_m=1,1&excess=true", "/map.png?width=480"):
         server.get("/runs/current" + tail)
     assert [entry["author"] for entry in server.journal()] == [

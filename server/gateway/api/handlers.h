@@ -18,9 +18,9 @@ dw_rpc_status dw_api_find_result(dw_http_request *request, const char *name, cha
                                  dw_error *error);
 
 /* result_routes.c */
-dw_route_handler dw_api_get_limits, dw_api_get_limit_table, dw_api_get_report, dw_api_get_maps,
-    dw_api_get_map_values, dw_api_get_ground_picture, dw_api_get_geotiff, dw_api_get_contours,
-    dw_api_get_place;
+dw_route_handler dw_api_get_limits, dw_api_get_limit_table, dw_api_get_mean_table,
+    dw_api_get_report, dw_api_get_maps, dw_api_get_map_values, dw_api_get_ground_picture,
+    dw_api_get_geotiff, dw_api_get_contours, dw_api_get_place;
 
 /* check_routes.c */
 dw_route_handler dw_api_post_check, dw_api_post_weather_check, dw_api_post_place_check,

@@ -1,6 +1,6 @@
-/* The routes that make something of a run's statistics and ground maps: the table of limits, single
- * maps in several forms, and the report. They compose it in memory, as they do the map of its
- * surroundings. */
+/* The routes that make something of a run's statistics and ground maps: the tables of receptors,
+ * single maps in several forms, and the report. They compose it in memory, as they do the map of
+ * its surroundings. */
 #include "server/gateway/api/handlers.h"
 
 #include "server/common/json.h"
@@ -8,7 +8,7 @@
 #include "server/gateway/http/query.h"
 #include "server/report/deliverables.h"
 #include "server/report/findings.h"
-#include "server/report/limit_table.h"
+#include "server/report/receptor_table.h"
 #include "server/report/surroundings.h"
 #include "server/store/layout.h"
 #include "server/store/runs/definition.h"
@@ -37,28 +37,40 @@ dw_rpc_status dw_api_get_limits(dw_http_request *request, dw_error *error)
 static ssize_t read_table(void *table, uint64_t position __attribute__((unused)), char *bytes,
                           size_t room)
 {
-    const size_t size = dw_limit_table_read(table, bytes, room);
+    const size_t size = dw_receptor_table_read(table, bytes, room);
     return size > 0 ? (ssize_t)size : MHD_CONTENT_READER_END_OF_STREAM;
 }
 
 static void close_table(void *table)
 {
-    dw_limit_table_close(table);
+    dw_receptor_table_close(table);
 }
 
-dw_rpc_status dw_api_get_limit_table(dw_http_request *request, dw_error *error)
+/* Sends the table of these species' means, or if that is null, of the limits. */
+static dw_rpc_status send_table(dw_http_request *request, json_t *species, dw_error *error)
 {
     enum { BLOCK_BYTES = 64 << 10 };
     DW_AUTO_FREE char *folder = NULL;
     DW_RPC_TRY(dw_api_find_result(request, DW_LAYOUT_STATISTICS, &folder, error));
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_STATISTICS);
-    dw_limit_table *table = dw_limit_table_open(path);
+    dw_receptor_table *table = dw_receptor_table_open(path, species);
     if (!table)
         return DW_RPC_FAIL(error, DW_RPC_CONFLICT, "%s is unreadable or damaged", path);
     dw_http_respond(request, MHD_HTTP_OK, DW_HTTP_CSV,
                     MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_table,
                                                       table, close_table));
     return DW_RPC_OK;
+}
+
+dw_rpc_status dw_api_get_limit_table(dw_http_request *request, dw_error *error)
+{
+    return send_table(request, NULL, error);
+}
+
+dw_rpc_status dw_api_get_mean_table(dw_http_request *request, dw_error *error)
+{
+    json_auto_t *species = dw_query_texts(request, "species");
+    return send_table(request, species, error);
 }
 
 dw_rpc_status dw_api_get_report(dw_http_request *request, dw_error *error)

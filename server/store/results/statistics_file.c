@@ -34,26 +34,51 @@ json_t *dw_statistics_file_read_receptor(FILE *file, const json_t *wanted)
     return NULL;
 }
 
-/* A species may be named "limits" too, but its members have no exceedances. */
-static json_t *find_limits(const char *line)
+/* Returns the value after the first `key` in a line, or null. */
+static json_t *load_after(const char *line, const char *key)
 {
-    static const char KEY[] = "},\"limits\":";
-    for (const char *at = line; (at = strstr(at + 1, KEY));) {
-        json_auto_t *found = load_first(at + strlen(KEY));
-        if (json_object_get(json_object_iter_value(json_object_iter(found)), "exceedances"))
-            return json_incref(found);
-    }
-    return json_object();
+    const char *found = strstr(line, key);
+    return found ? load_first(found + strlen(key)) : NULL;
 }
 
-json_t *dw_statistics_file_read_assessments(FILE *file)
+/* Returns the first object after `key` that has a member with `inner_key`, or null. That tells the
+ * one that is sought from any receptor, species or limit of the same name. */
+static json_t *find_object(const char *line, const char *key, const char *inner_key)
 {
-    static const char KEY[] = "{\"position_m\":";
+    for (const char *at = line; (at = strstr(at + 1, key));) {
+        json_auto_t *found = load_first(at + strlen(key));
+        for (void *member = json_object_iter(found); member;
+             member = json_object_iter_next(found, member))
+            if (json_object_get(json_object_iter_value(member), inner_key))
+                return json_incref(found);
+    }
+    return NULL;
+}
+
+static json_t *find_species(const char *line, const json_t *names)
+{
+    if (json_array_size(names) == 0)
+        return load_after(line, ",\"species\":");
+    json_t *species = json_object();
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const json_t *name = json_array_get(names, i);
+        DW_AUTO_FREE char *quoted = json_dumps(name, JSON_ENCODE_ANY);
+        DW_AUTO_FREE char *key = dw_format("%s:", quoted ? quoted : "\"\"");
+        json_object_set_new(species, json_string_value(name), find_object(line, key, "highs"));
+    }
+    return species;
+}
+
+json_t *dw_statistics_file_read_part(FILE *file, const json_t *species)
+{
     DW_AUTO_FREE char *line = NULL;
-    const char *position = getline(&line, &(size_t){0}, file) > 0 ? strstr(line, KEY) : NULL;
-    json_auto_t *name = position ? load_first(line + (line[0] == ',')) : NULL;
+    if (getline(&line, &(size_t){0}, file) <= 0)
+        return NULL;
+    json_auto_t *name = load_first(line + (line[0] == ','));
     if (!json_is_string(name))
         return NULL;
-    return json_pack("{sO so* so}", "name", name, "position_m", load_first(position + strlen(KEY)),
-                     "limits", find_limits(line));
+    return json_pack(
+        "{sO so* so* so*}", "name", name, "position_m", load_after(line, "{\"position_m\":"),
+        "since_s", load_after(line, "],\"since_s\":"), "part",
+        species ? find_species(line, species) : find_object(line, "},\"limits\":", "exceedances"));
 }

@@ -13,6 +13,7 @@ json_t *dw_statistics_file_read_heading(FILE *file);
  * is null, it passes over those whose names are not among its keys. */
 json_t *dw_statistics_file_read_receptor(FILE *file, const json_t *wanted);
 
-/* Returns the next receptor as a new {"name", "position_m", "limits"}, or null after the last. It
- * is quicker, as it does not parse the species, which are nearly all of the file. */
-json_t *dw_statistics_file_read_assessments(FILE *file);
+/* Returns the next receptor as a new {"name", "position_m", "since_s", "part"}, or null after the
+ * last. The part is its "limits" if `species` is null, and else those of its "species" that this
+ * array names, or all if it is empty. The rest is not parsed, which saves most of the time. */
+json_t *dw_statistics_file_read_part(FILE *file, const json_t *species);
