@@ -2,19 +2,17 @@
 import { useRequest } from "../api/hooks";
 import { postRun } from "../api/rest";
 import type { Session } from "../api/session";
-import type { Scenario } from "../api/types";
 import { isLayerFile } from "../basemap/layers";
-import { onSiteClock } from "../steering/warnings";
 import { Dialog } from "../widgets/Dialog";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { draft } from "./draft";
 import { sendFile, uploadsOf } from "./files";
 import { FilesSection } from "./FilesSection";
 import { ItemsSection } from "./ItemsSection";
+import { inFormTerms } from "./messages";
 import { OptionsSection } from "./OptionsSection";
 import { PlaceSection } from "./PlaceSection";
 import { describeCost, Review } from "./Review";
-import { reworded } from "./standards";
 import { useSite, type Site } from "./useSite";
 import { useStudy } from "./useStudy";
 import { WeatherSection } from "./WeatherSection";
@@ -41,14 +39,6 @@ function Remedies({ refusal }: { refusal: string }) {
   );
 }
 
-/** Puts a refusal's dates on the form's clock, and names the boxes that hold them. */
-function withFormDates(refusal: string, scenario?: unknown): string {
-  return (scenario ? onSiteClock(refusal, scenario as Scenario) : refusal)
-    .replace(/ \(with site\.utc_offset_h = [^)]*\)/, "")
-    .replace(/\btime\.start\b/g, "“Start”")
-    .replace(/\btime\.duration_s\b/g, "“End”");
-}
-
 async function addFiles(files: File[], { baseMap }: Site) {
   const sent = await Promise.all(files.filter((file) => !isLayerFile(file)).map(sendFile));
   const kept = draft.state.files.filter(({ name }) => sent.every((file) => file.name !== name));
@@ -66,7 +56,7 @@ export function NewStudy({ session, onClose, onStarted }: Props) {
   const schema = session.state.schema!;
   const [sending, starting] = [useRequest(), useRequest()];
   const add = (files: File[]) => sending.submit(() => addFiles(files, site));
-  const refusal = error && reworded(withFormDates(error, scenario), study.standards);
+  const refusal = error ?? starting.error;
   const cost = check && describeCost(check);
 
   async function start(paused: boolean) {
@@ -111,7 +101,7 @@ export function NewStudy({ session, onClose, onStarted }: Props) {
           )}
         </div>
         <footer>
-          <ErrorMessage text={refusal ?? starting.error} />
+          <ErrorMessage text={refusal && inFormTerms(refusal, study, scenario)} />
           {error && !pending && <Remedies refusal={error} />}
           <p role="status" aria-label="Expected cost">
             {lacks ?? <strong>{cost?.time ?? (pending && "Reading…")}</strong>}

@@ -1,11 +1,10 @@
 /** What the server makes of the study: its warnings, wind, files and assumptions. */
 import { leavesOf } from "../api/mergePatch";
 import type { Terrain } from "../basemap/place";
-import { describeWarning } from "../steering/warnings";
 import { formatCount, formatDuration, formatLength, formatNumber } from "../util/format";
 import type { Check, Input } from "./checks";
 import { Section } from "./inputs";
-import { reworded } from "./standards";
+import { inFormTerms } from "./messages";
 import { localTime, type Study } from "./study";
 import { WindRoseChart } from "./WindRoseChart";
 
@@ -117,9 +116,7 @@ export function Review({
   const imported = study.imported?.warnings.filter((text) => !/^local standard time/.test(text));
   const warnings = [
     ...(imported ?? []),
-    ...check.warnings.map((text) =>
-      describeWarning(reworded(text, study.standards), check.parameters),
-    ),
+    ...check.warnings.map((text) => inFormTerms(text, study, check.parameters)),
   ];
   const chosen = leavesOf(check.chosen).map(
     ([path, value]) => `${path.join(".")} = ${JSON.stringify(value).replaceAll(",", ", ")}`,

@@ -32,7 +32,7 @@ const BY_NAME: [Role, RegExp][] = [
   ["profile", /\.pfl$/i],
   ["gridded", /\.(nc4?|gri?b2?|zip)$|^wrfout/i],
   ["terrain", /\.(tiff?|asc|hgt|dem|dt[012])$/i],
-  ["none", /\.(json|prj|tfw|pdf|png|jpe?g|out|plt|sum)$/i],
+  ["none", /\.(json|prj|tfw|pdf|out|plt|sum)$/i],
 ];
 const BY_HEAD: [Role, RegExp][] = [
   ["aermod", /^\s*CO\s+STARTING/im],

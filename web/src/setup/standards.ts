@@ -1,4 +1,4 @@
-/** The named standards in words, and the server's messages about them in the form's terms. */
+/** The named standards in words. */
 import { get } from "../api/rest";
 import { formatCount } from "../util/format";
 
@@ -33,15 +33,4 @@ export function describeStandard(name: string): string {
 /** For example, "200 µg/m³, 19th highest 1 h mean in a year". */
 export function describeLevel({ statistic, ug_m3, ppb }: Standard): string {
   return `${formatCount(ug_m3 ?? ppb!)} ${ug_m3 === undefined ? "ppb" : "µg/m³"}, ${statistic}`;
-}
-
-/** Any other message is left as it is. */
-export function reworded(message: string, standards: string[]): string {
-  const [, name, rest] = /^limits\.(.+?)(?:\.standard)?: (.*)$/.exec(message) ?? [];
-  if (!standards.includes(name)) return message;
-  const [, species] = /^"(.+?)" is not a species/.exec(rest) ?? [];
-  const words = species
-    ? `no source emits ${species}; add that to a source, or remove the standard`
-    : rest.replace("lengthen time.duration_s", "choose a later End");
-  return `${describeStandard(name)}: ${words}`;
 }

@@ -1,4 +1,4 @@
-/** Puts the server's warnings in the page's terms: its labels, its durations and the site's clock. */
+/** Puts the server's messages in the page's terms: its labels, its durations and the site's clock. */
 import { greatest } from "d3-array";
 
 import type { Scenario } from "../api/types";
@@ -7,7 +7,7 @@ import { formatDuration } from "../util/format";
 import { labelOf } from "./items/keys";
 
 /** A key that the page has no control for stays as it is, since that is how it must be typed. */
-const WORDS: Record<string, string | undefined> = {
+const WORDS = {
   "time.duration_s": "the run",
   "site.utc_offset_h": "“Ahead of UTC”",
   "weather.file": "the weather file",
@@ -40,16 +40,17 @@ function withItemsNamed(text: string, scenario: Scenario): string {
   const fits = (one: string) => rest.startsWith(one) && !/^[\w-]/.test(rest.slice(one.length));
   const name = greatest(Object.keys(scenario[group] ?? {}).filter(fits), (one) => one.length);
   if (name === undefined) return text;
-  const [keys] = /^(?:\.\w+)*/.exec(rest.slice(name.length))!;
-  const path = keys.split(".").slice(1);
+  const [whole, keys, index] = /^((?:\.\w+)*)(?:\[(\d+)\])?/.exec(rest.slice(name.length))!;
+  const path = keys.split(/\.(?!\d)/).slice(1); // PM2.5 is one key
   const labels = path.map((_, depth) => labelOf(path.slice(0, depth + 1)));
-  const label = keys && `“${labels.join(" › ")}” of `;
-  const after = withItemsNamed(rest.slice(name.length + keys.length), scenario);
+  const label =
+    keys && `${index ? `number ${Number(index) + 1} of ` : ""}“${labels.join(" › ")}” of `;
+  const after = withItemsNamed(rest.slice(name.length + whole.length), scenario);
   return `${text.slice(0, match.index)}${label}the ${NOUNS[group]} “${name}”${after}`;
 }
 
 /** The server gives instants in UTC. */
-export function onSiteClock(message: string, scenario: Scenario): string {
+function onSiteClock(message: string, scenario: Scenario): string {
   return message.replace(INSTANT, (whole, utc?: string) => {
     if (!utc) return whole;
     const time_s = (Date.parse(utc) - instantAt(scenario, 0).getTime()) / 1000;
@@ -57,11 +58,16 @@ export function onSiteClock(message: string, scenario: Scenario): string {
   });
 }
 
-export function describeWarning(warning: string, scenario: Scenario): string {
+/** `labels` gives words for more keys, or other words for the same. */
+export function describeWarning(warning: string, scenario: Scenario, labels = {}): string {
+  const words: Record<string, string> = { ...WORDS, ...labels };
   const text = withItemsNamed(warning.replace(COPY_FOLDER, ""), scenario)
-    .replace(KEY, (key) => (Object.hasOwn(WORDS, key) ? WORDS[key]! : key))
+    .replace(KEY, (key) => (Object.hasOwn(words, key) ? words[key] : key))
     .replace(SECONDS, (whole, seconds?: string) =>
       Number(seconds) % 60 === 0 ? formatDuration(Number(seconds)) : whole,
     );
-  return onSiteClock(text, scenario).replace(/^the /, "The ");
+  return onSiteClock(text, scenario).replace(
+    /^(the|number) /,
+    (word) => word[0].toUpperCase() + word.slice(1),
+  );
 }

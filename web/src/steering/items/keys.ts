@@ -11,6 +11,8 @@ const LABELS: Record<string, string | undefined> = {
   no2_fraction: "NO2 share of NOx",
   voc_profile: "VOC mixture",
   level: "Mesh level",
+  ppb: "Level",
+  ug_m3: "Level",
   stack: "Plume rise",
   exit_m_s: "Exit speed",
   exit_k: "Exit temperature",
@@ -30,7 +32,7 @@ const LABELS: Record<string, string | undefined> = {
 
 export function labelOf(path: Path): string {
   const key = path.at(-1)!;
-  const words = wordsOf(key);
+  const words = wordsOf(key) || key;
   return LABELS[path.slice(-2).join(".")] ?? LABELS[key] ?? words[0].toUpperCase() + words.slice(1);
 }
 
