@@ -42,7 +42,7 @@ describe("a first study", () => {
     await dashboard.type("Start", "2026-06-21T10:00");
     await dashboard.type("End", "2026-06-21T11:00");
     await addStandard("eu-so2-1h");
-    await dashboard.waitForText(/^EU SO2, 1 h: the run is too short.*choose a later End$/);
+    await dashboard.waitForText(/^EU SO2, 1 h: the run is too short.*choose a later “End”$/);
     await addStandard("who-so2-10min");
   });
 

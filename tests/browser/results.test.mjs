@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { describe, it } from "node:test";
 
 import { useDashboard } from "./fixture.mjs";
-import { HOUR_S, TINY } from "./scenario.mjs";
+import { HOUR_S, rowOfReceptors, TINY } from "./scenario.mjs";
 import { assertNear, Server, waitUntil } from "./server.mjs";
 
 const rounded = (value, digits) => Number(value.toPrecision(digits));
@@ -27,10 +27,16 @@ describe("the results", () => {
     return JSON.parse(await readFile(join(server.data, "runs", id, "statistics.json"), "utf8"));
   }
 
-  async function run(scenario) {
-    await server.request("POST", "/runs", { scenario, replace: true });
+  async function run(scenario, files) {
+    await server.request("POST", "/runs", { scenario, files, replace: true });
     return finished();
   }
+
+  const waitForReading = (value) =>
+    page
+      .locator(".readings b")
+      .getByText(String(rounded(value, 3)), { exact: true })
+      .waitFor();
 
   async function compareWith(id) {
     await dashboard.find("button", "Runs").click();
@@ -90,6 +96,9 @@ describe("the results", () => {
     await dashboard.find("combobox", "Standards to meet").selectOption("who-so2-10min");
     await dashboard.waitForText("WHO SO2, 10 min: 500 µg/m³, highest 10 min mean");
     await dashboard.drawByTyping("a stack", "-1000, 0");
+    await dashboard.type("Wind speed", 900);
+    await dashboard.waitForText(/^“Wind speed”: 900 /);
+    await dashboard.type("Wind speed", 4);
     await dashboard.type("Start", "2026-06-21T10:00");
     await dashboard.type("End", "2026-06-21T10:30");
     await dashboard.find("combobox", "Maps of results").selectOption({ label: "Pixels of 15.6 m" });
@@ -98,6 +107,7 @@ describe("the results", () => {
     assert.equal((await server.parameters()).maps.cells, 256);
     assertNear((await placeOf(page.locator("figure .own-points circle")))[1], 0.777, 0.005);
     await waitForPlan();
+    dashboard.assertNoErrors(/status of 422/);
   });
 
   it("shows the hours that were typed, and warns without naming keys", async () => {
@@ -258,11 +268,6 @@ describe("the results", () => {
       },
     });
     const { species, limits } = receptors.school;
-    const waitForReading = (value) =>
-      page
-        .locator(".readings b")
-        .getByText(String(rounded(value, 3)), { exact: true })
-        .waitFor();
     await dashboard.find("combobox", "Species at the receptors").selectOption("NOx");
     const averaging = dashboard.find("combobox", "Averaging");
     await averaging.selectOption({ label: "Whole-run mean" });
@@ -278,24 +283,58 @@ describe("the results", () => {
     await dashboard.waitForValue("Limit", 15.68); // 30 µg/m³ of NO2, at 293 K and 101.3 kPa
   });
 
-  it("charts means without the weather's gaps", async () => {
-    const rows = [7, 8, 9, 10, 13, 14].map((hour) => `2026-06-21 ${hour}:00,2,${200 + 6 * hour}`);
-    const scenario = {
-      ...{ ...TINY, wind: undefined, weather: "met.csv", maps: { cells: 0 } },
-      site: { latitude_deg: 52, longitude_deg: 0 },
-      time: { ...TINY.time, duration_s: 8 * HOUR_S },
-      limits: { all: { species: "TRACER", mean_over: "run", ppb: 1000 } },
-    };
+  describe("with two hours of weather missing", () => {
+    const row = (hour) => `2026-06-21 ${String(hour).padStart(2, "0")}:00,2,${250 + 2 * hour}`;
     const files = {
-      "met.csv": btoa(["time,speed (m/s),direction", ...rows].join("\n")),
+      "wind.csv": btoa(
+        ["time,speed (m/s),direction", ...[6, 7, 8, 11, 12, 13, 14].map(row)].join("\n"),
+      ),
     };
-    await server.request("POST", "/runs", { scenario, files, replace: true });
-    const { missing_h, receptors } = await finished();
-    assert.equal(missing_h, 2);
-    const readings = dashboard.find("list", "TRACER at the receptors, in ppb: values");
-    await waitUntil("the chart has the limit's mean", async () => {
-      const shown = Number((await readings.innerText()).match(/[\d.]+/)?.[0]);
-      return Math.abs(shown / receptors.school.limits.all.ppb - 1) < 0.01;
+    const scenario = {
+      ...TINY,
+      time: { ...TINY.time, duration_s: 8 * HOUR_S },
+      site: { latitude_deg: 52, longitude_deg: 0, utc_offset_h: 0 },
+      wind: undefined,
+      weather: { file: "wind.csv" },
+      receptors: rowOfReceptors(9),
+    };
+
+    it("lists the means and highest hours, and charts the same mean", async () => {
+      const { receptors, missing_h } = await run(scenario, files);
+      assert.equal(missing_h, 2);
+      await dashboard.find("combobox", "Unit").selectOption({ label: "µg/m³" });
+      await dashboard.find("radio", "Means").check();
+      const table = dashboard.find("table", "Means of TRACER");
+      await table.getByRole("button", { name: "Receptor" }).click();
+      const expected = Object.entries(receptors).map(([name, { species }]) => {
+        const [{ ug_m3, end_utc }] = species.TRACER["1h"].highs;
+        const figures = [species.TRACER.mean.ug_m3, ug_m3].map((value) => rounded(value, 4));
+        return [name, ...figures, `21 Jun ${end_utc.slice(11, 16)}`].join();
+      });
+      const listed = () =>
+        table.locator("tbody tr").evaluateAll((rows) =>
+          rows.map(({ cells }) =>
+            [...cells]
+              .slice(0, 4)
+              .map((cell) => cell.textContent)
+              .join(),
+          ),
+        );
+      assert.deepEqual(await listed(), expected);
+      await dashboard.find("searchbox", "Search the receptors").pressSequentially("r7");
+      assert.deepEqual(await listed(), [expected[6]]);
+
+      await dashboard.find("combobox", "Averaging").selectOption({ label: "8 h mean" });
+      await dashboard.waitForText("No weather");
+      await waitForReading(receptors.r3.species.TRACER.mean.ug_m3);
+      await dashboard.assertAccessible();
+    });
+
+    it("charts a limit's own mean", async () => {
+      const limits = { whole: { species: "TRACER", mean_over: "run", ug_m3: 30 } };
+      const { receptors } = await run({ ...scenario, limits }, files);
+      await dashboard.find("combobox", "Unit").selectOption({ label: "µg/m³" });
+      await waitForReading(receptors.r3.limits.whole.ug_m3);
     });
   });
 });

@@ -359,7 +359,7 @@ describe("a study", () => {
     await show({ ...TINY, time: { ...TINY.time, duration_s: 8760 * HOUR_S } }, 3 * HOUR_S);
     await asked;
     await dashboard.find("combobox", "Unit").selectOption("ppb");
-    await dashboard.find("radio", "Limits").check();
+    await dashboard.find("radio", "Means").check();
     await dashboard.set("Limit", 1);
     await dashboard.waitForText("not assessed at 1 of 1 receptor");
     await server.advance(HOUR_S);

@@ -1,8 +1,8 @@
-/** The routes that give a run's results so far: its limits' verdicts and its ground maps. */
+/** The routes that give a run's results so far: its limits' verdicts, its means and its ground maps. */
 import { sort, sum } from "d3-array";
 
 import { parseCsvLine } from "../util/csv";
-import { get, request, runUrl } from "./rest";
+import { get, request, runUrl, type Query } from "./rest";
 
 export interface Amount {
   ppb: number | null;
@@ -41,12 +41,12 @@ export interface AssessedLimit extends Amount {
   receptors: Assessment[];
 }
 
-/** When each gap in the weather begins and ends, in order. Means leave them out. */
-export type Gaps = [number, number][];
+/** A stretch of a run that has no weather, and that means and limits leave out. */
+export type Gap = [begin_s: number, end_s: number];
 
 export interface Limits {
   time_s: number;
-  gaps_s?: Gaps;
+  gaps_s?: Gap[];
   limits: Record<string, AssessedLimit>;
 }
 
@@ -75,13 +75,18 @@ export function leadingLimitOf(assessed?: Limits, asked?: string): NamedLimit | 
   return found && { ...found[1], name: found[0] };
 }
 
+async function getCsvRows(runId: string, route: string, query?: Query): Promise<string[][]> {
+  const text = await (await request(runUrl(runId, route, query))).text();
+  return text.split("\n").slice(1, -1).map(parseCsvLine);
+}
+
+const figureIn = (field: string) => (field ? Number(field) : null);
+
 /** Every receptor's assessment, by limit. */
 async function getAssessments(runId: string): Promise<Map<string, Assessment[]>> {
-  const text = await (await request(runUrl(runId, "limits.csv"))).text();
   const byLimit = new Map<string, Assessment[]>();
-  for (const line of text.split("\n").slice(1, -1)) {
-    const [name, limit, status, , , , ...figures] = parseCsvLine(line);
-    const [ppb, ug_m3, , exceedances, since_s] = figures.map((one) => (one ? Number(one) : null));
+  for (const [name, limit, status, , , , ...figures] of await getCsvRows(runId, "limits.csv")) {
+    const [ppb, ug_m3, , exceedances, since_s] = figures.map(figureIn);
     if (!byLimit.has(limit)) byLimit.set(limit, []);
     byLimit.get(limit)!.push({ name, status, ppb, ug_m3, exceedances, since_s } as Assessment);
   }
@@ -98,6 +103,26 @@ export async function getLimits(runId: string): Promise<Limits> {
   for (const [name, limit] of Object.entries(assessed.limits))
     limit.receptors = sort(all.get(name) ?? [], ({ ppb }) => (ppb === null ? Infinity : -ppb));
   return assessed;
+}
+
+export const getGaps = async (runId: string) => (await get<Limits>(runUrl(runId, "limits"))).gaps_s;
+
+/** One species at one receptor. */
+export interface Means {
+  name: string;
+  mean: Amount;
+  highestHour: Amount & { end_s: number | null };
+  /** When its samples begin, which is later if it was added during the run. */
+  since_s: number | null;
+}
+
+export async function getMeans(runId: string, species: string): Promise<Means[]> {
+  const rows = await getCsvRows(runId, "means.csv", { species });
+  return rows.map(([name, , , , , ...figures]) => {
+    const [meanPpb, meanUg, ppb, ug_m3, end_s, since_s] = figures.map(figureIn);
+    const mean = { ppb: meanPpb, ug_m3: meanUg };
+    return { name, mean, highestHour: { ppb, ug_m3, end_s }, since_s };
+  });
 }
 
 export interface GroundMapInfo {

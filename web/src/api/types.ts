@@ -91,7 +91,7 @@ export interface Limit {
 export interface Scenario extends Features {
   time: { start: string; duration_s: number; step_s: number };
   site: { latitude_deg: number; longitude_deg: number; utc_offset_h?: number; crs?: string };
-  wind: { type: string; scale: number; turn_deg: number };
+  wind: { type: string; scale: number; turn_deg: number; file?: string };
   terrain?: { file: string };
   weather?: { file?: string };
   diffusion: { type: string };

@@ -1,4 +1,4 @@
-/** The row of charts: the receptors, and tabs for the budget, limits, cells, ranks and changes. */
+/** The row of charts: the receptors, and tabs for the budget, tables, cells, ranks and changes. */
 import { useMemo, useState } from "preact/hooks";
 
 import type { HistorySample } from "../api/types";
@@ -11,6 +11,7 @@ import { SegmentedControl } from "../widgets/SegmentedControl";
 import { BudgetChart } from "./BudgetChart";
 import { ChangeList } from "./ChangeList";
 import { LimitTable } from "./LimitTable";
+import { MeanTable } from "./MeanTable";
 import { RankChart } from "./RankChart";
 import { ReceptorChart } from "./ReceptorChart";
 import { TimeChart } from "./TimeChart";
@@ -55,22 +56,26 @@ function FiguresTime({ tab }: { tab: Tab }) {
 }
 
 export function Charts() {
-  const { display, leadingLimit } = useRunContext();
+  const { applied, display } = useRunContext();
+  const hasLimits = Object.keys(applied.limits ?? {}).length > 0;
+  const hasTable = hasLimits || Object.keys(applied.receptors).length > 0;
+  const tabs = hasLimits ? TABS : { ...TABS, Limits: "Means" };
+  const Table = hasLimits ? LimitTable : MeanTable;
   const [chosen, setTab] = useState<Tab>();
-  const tab = chosen ?? (display.mode === "results" && leadingLimit ? "Limits" : "Budget");
+  const tab = chosen ?? (display.mode === "results" && hasTable ? "Limits" : "Budget");
   return (
     <div class="charts">
       <ReceptorChart />
       <section class="chart" aria-label="Figures of the run">
         <header>
-          <SegmentedControl label="Chart" options={TABS} value={tab} onChange={setTab} />
+          <SegmentedControl label="Chart" options={tabs} value={tab} onChange={setTab} />
           <FiguresTime tab={tab} />
         </header>
-        <div class="scroller" role="group" aria-label={tab} tabIndex={0}>
+        <div class="scroller" role="group" aria-label={tabs[tab]} tabIndex={0}>
           {tab === "Changes" ? (
             <ChangeList />
           ) : tab === "Limits" ? (
-            <LimitTable />
+            <Table />
           ) : (
             <HistoryChart tab={tab} />
           )}

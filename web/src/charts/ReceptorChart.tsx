@@ -1,15 +1,14 @@
 /** The time series of one species at the receptors, with its means and its limit. */
 import { sort } from "d3-array";
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useCallback, useMemo, useRef, useState } from "preact/hooks";
 
-import { receptorsOver, type Gaps } from "../api/results";
+import { receptorsOver, type Gap } from "../api/results";
 import type { Scenario } from "../api/types";
 import { categoryColour } from "../figure/colourScale";
 import { gridsByMember } from "../scenario/grids";
-import { isSpecies, leadingField, mainSpecies } from "../state/displayOptions";
 import { asking } from "../state/question";
 import { useRunContext } from "../state/runContext";
-import { useLimits, useTail } from "../state/runData";
+import { useGaps, useTail } from "../state/runData";
 import { useControl } from "../state/useControl";
 import { formatCount, formatDuration, formatNumber } from "../util/format";
 import { useStore } from "../util/store";
@@ -17,17 +16,10 @@ import { ErrorMessage } from "../widgets/ErrorMessage";
 import { NumberInput } from "../widgets/NumberInput";
 import { Select } from "../widgets/Select";
 import { describePeriod, limitsOn, type ChartLimit } from "./chartLimits";
-import {
-  addRow,
-  averagingInterval,
-  blockMeans,
-  laterRows,
-  runningMean,
-  sumAt,
-  type Period,
-  type Readings,
-} from "./receptorSeries";
+import { addRow, averagingInterval, laterRows, sumAt, type Readings } from "./receptorSeries";
+import { blockMeans, runningMeans, type Period } from "./seriesMeans";
 import { TimeChart } from "./TimeChart";
+import { useSpecies } from "./useSpecies";
 
 const MAX_CURVES = 6;
 const MEANS_H = [1, 8, 24];
@@ -35,25 +27,6 @@ const MEANS_H = [1, 8, 24];
 const NOX_PARTS = ["NO", "NO2"];
 
 const periodIn = (option: string) => (isNaN(Number(option)) ? option : Number(option)) as Period;
-
-/** The charted species starts as the main one, and then follows the displayed field. */
-function useSpecies(offered: string[]): [string, (species: string) => void] {
-  const { run, applied, display, leadingLimit } = useRunContext();
-  const [species, setSpecies] = useState<string>();
-  const displayed = useRef(display.field);
-  useEffect(() => {
-    if (display.field !== displayed.current && isSpecies(display.field)) setSpecies(display.field);
-    displayed.current = display.field;
-  }, [display.field]);
-  const hasLimits = Object.keys(applied.limits ?? {}).length > 0;
-  const usual = hasLimits ? mainSpecies(run, applied) : leadingField(run, applied);
-  return [
-    offered.find((one) => one === species) ??
-      offered.find((one) => one === leadingLimit?.species) ??
-      usual,
-    setSpecies,
-  ];
-}
 
 /**
  * The first few receptors, those of grids last, and the selected one. Of more, it takes the highest
@@ -171,41 +144,32 @@ export function ReceptorChart() {
   const names = JSON.stringify([receptors, parts]);
   const byClock = period !== 0 && limit?.byClock;
   const theirScenario = comparedRun?.scenario;
-  const [gaps, theirGaps] = [assessed?.gaps_s, useLimits(session, comparedRun)?.gaps_s];
+  const gapsIfNoLimit = useGaps(session, assessed ? undefined : run, applied);
+  const gaps = assessed?.gaps_s ?? gapsIfNoLimit;
+  const theirGaps = useGaps(session, comparedRun, theirScenario);
+  const { perPpb } = unit;
+  const meansOf = useCallback(
+    (readings: Readings | undefined, its: Scenario, itsGaps: Gap[]) => {
+      const [labels, summed] = JSON.parse(names) as string[][];
+      return labels.map((label) => {
+        const series = sumAt(readings, label, summed, perPpb);
+        if (period === 0) return { label, ...series };
+        return byClock || typeof period !== "number"
+          ? { label, ...blockMeans(series, period, its, itsGaps) }
+          : { label, ...runningMeans(series, period, its, itsGaps) };
+      });
+    },
+    [names, period, perPpb, byClock],
+  );
   const curves = useMemo(() => {
-    const [labels, summed] = JSON.parse(names) as string[][];
-    function seriesOf(
-      readings: Readings | undefined,
-      name: string,
-      its: Scenario,
-      itsGaps: Gaps = [],
-    ) {
-      const series = sumAt(readings, name, summed);
-      return byClock || typeof period !== "number"
-        ? blockMeans(series, period, unit.perPpb, itsGaps, its)
-        : runningMean(series, period, unit.perPpb, itsGaps);
-    }
-    return labels.map((label, index) => ({
-      label,
+    const compared =
+      theirScenario && theirs.data && meansOf(theirs.data.result, theirScenario, theirGaps);
+    return meansOf(ours.data?.result, applied, gaps).map((curve, index) => ({
+      ...curve,
       colour: categoryColour(index),
-      ...seriesOf(ours.data?.result, label, applied, gaps),
-      compared:
-        theirScenario &&
-        theirs.data &&
-        seriesOf(theirs.data.result, label, theirScenario, theirGaps),
+      compared: compared?.[index],
     }));
-  }, [
-    names,
-    ours.data,
-    theirs.data,
-    period,
-    unit.perPpb,
-    byClock,
-    applied,
-    theirScenario,
-    gaps,
-    theirGaps,
-  ]);
+  }, [meansOf, ours.data, applied, gaps, theirs.data, theirScenario, theirGaps]);
   const flagged = useMemo(() => receptorsOver(assessed, species), [assessed, species]);
 
   return (
@@ -254,6 +218,7 @@ export function ReceptorChart() {
           title={`${species} at the receptors, in ${unit.name}`}
           curves={curves}
           flagged={flagged}
+          gaps={gaps}
           limit={limit && { value: limitValue!, label: limit.label }}
           format={(value) => formatNumber(Math.abs(value) < 1e-6 ? 0 : value)}
         />

@@ -4,6 +4,7 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
 
+import type { Gap } from "../api/results";
 import { formatMoment, formatTick, timeTicks } from "../scenario/clock";
 import { useRunContext } from "../state/runContext";
 import { formatNumber } from "../util/format";
@@ -17,11 +18,13 @@ const LEAST_TOP = 1e-12;
 /** The time axis grows with the run, starting at this fraction of its duration. */
 const MIN_SPAN_FRACTION = 1 / 24;
 const FONT = "11px Inter, system-ui, sans-serif";
+/** A translucent grey, which suits both themes. */
+const GAP_COLOUR = "#8884";
 
 export interface Series {
   times_s: number[];
-  /** NaN breaks the curve. */
-  values: number[];
+  /** A null breaks the curve. */
+  values: (number | null)[];
 }
 
 export interface Curve extends Series {
@@ -37,6 +40,8 @@ interface Props {
   limit?: { value: number; label: string };
   /** The labels of the curves that are over a limit. */
   flagged?: Set<string>;
+  /** The gaps in the weather, which are shaded. */
+  gaps?: Gap[];
   fromZero?: boolean;
   format: (value: number) => string;
 }
@@ -50,6 +55,21 @@ function drawLine({ ctx }: uPlot, colour: string, [fromX, fromY, toX, toY]: numb
   ctx.lineWidth = uPlot.pxRatio;
   ctx.setLineDash([]);
   ctx.stroke(new Path2D(`M${fromX} ${fromY}L${toX} ${toY}`));
+}
+
+/** Each is at least a pixel wide, so that an hour shows in a year. */
+function shadeGaps(plot: uPlot, gaps: Gap[] = []) {
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.clip(new Path2D(`M${bbox.left} ${bbox.top}h${bbox.width}v${bbox.height}h${-bbox.width}z`));
+  ctx.beginPath();
+  for (const gap of gaps) {
+    const [left, right] = gap.map((time_s) => plot.valToPos(time_s, "x", true));
+    ctx.rect(left, bbox.top, Math.max(right - left, uPlot.pxRatio), bbox.height);
+  }
+  ctx.fillStyle = GAP_COLOUR;
+  ctx.fill();
+  ctx.restore();
 }
 
 /** Draws lines at the limit and at the time of any stored frame that is displayed. */
@@ -74,7 +94,7 @@ function annotate(plot: uPlot, limit: Props["limit"], past_s?: number) {
 }
 
 export function TimeChart(props: Props) {
-  const { title, limit, flagged, format } = props;
+  const { title, limit, flagged, gaps, format } = props;
   const { run, applied, past_s, comparedRun } = useRunContext();
   const offset_s = comparedRun?.offset_s ?? 0;
   const curves = useMemo(
@@ -147,6 +167,7 @@ export function TimeChart(props: Props) {
         },
       ],
       hooks: {
+        drawClear: [(drawn) => shadeGaps(drawn, latest.current.gaps)],
         draw: [(drawn) => annotate(drawn, latest.current.limit, latest.current.past_s)],
         setCursor: [
           ({ cursor, data }) =>
@@ -163,20 +184,13 @@ export function TimeChart(props: Props) {
   useLayoutEffect(() => {
     const all = [...curves, ...curves.flatMap(({ compared }) => compared ?? [])];
     if (all.length > 0 && plot?.series.length === all.length + 1)
-      plot.setData(
-        uPlot.join(
-          all.map(({ times_s, values }) => [
-            times_s,
-            values.map((value) => (isNaN(value) ? null : value)),
-          ]),
-        ),
-      );
-  }, [plot, curves, limit?.value, past_s]);
+      plot.setData(uPlot.join(all.map(({ times_s, values }) => [times_s, values])));
+  }, [plot, curves, limit?.value, gaps, past_s]);
 
   const read_s = hovered_s ?? past_s;
   function reading({ times_s, values }: Series, at_s = Infinity): string {
-    const value = values[bisectRight(times_s, at_s) - 1];
-    return value === undefined || isNaN(value) ? "–" : format(value);
+    const value = values[bisectRight(times_s, at_s) - 1] ?? null;
+    return value === null ? "–" : format(value);
   }
   function comparedReading({ times_s, compared }: Curve): string {
     const at_s = read_s ?? times_s.at(-1) ?? 0;
@@ -199,6 +213,12 @@ export function TimeChart(props: Props) {
             {curve.compared && <small> {comparedReading(curve)}</small>}
           </li>
         ))}
+        {gaps && gaps.length > 0 && (
+          <li class="hint" title="Means and limits leave these times out">
+            <i style={{ background: GAP_COLOUR }} />
+            <span>No weather</span>
+          </li>
+        )}
       </ul>
     </div>
   );

@@ -2,7 +2,7 @@
 import type { AssessedLimit, Assessment, Limits } from "../api/results";
 import type { Limit, Scenario } from "../api/types";
 import { formatDuration } from "../util/format";
-import type { Period } from "./receptorSeries";
+import type { Period } from "./seriesMeans";
 
 export interface ChartLimit {
   name: string;

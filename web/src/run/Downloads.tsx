@@ -74,6 +74,7 @@ function useGroups(): [heading: string, items: Item[]][] {
   const wholeRun: Item[] = [
     { title: "Report", format: "HTML, to read or print", ...route("report.html") },
     { title: "Receptor values", format: "CSV, for a spreadsheet", ...route("receptors.csv") },
+    { title: "Receptors' means and highest hours", format: "CSV", ...route("means.csv") },
     { title: "Receptors against the limits", format: "CSV", ...route("limits.csv") },
     {
       title: "Means, highs and exceedances",

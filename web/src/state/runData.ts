@@ -4,8 +4,10 @@ import { useMemo } from "preact/hooks";
 import { useQuery, type QueryResult } from "../api/hooks";
 import { getFrames, getSummary } from "../api/rest";
 import {
+  getGaps,
   getGroundMaps,
   getLimits,
+  type Gap,
   type GroundMapInfo,
   type Limits,
   type NamedLimit,
@@ -119,4 +121,10 @@ export function useResult<T>(
 
 export function useLimits(session: Session, run?: ListedRun): Limits | undefined {
   return useResult(session, run, "limits", getLimits).data;
+}
+
+/** Only weather from a file has gaps, so other runs are spared the request. */
+export function useGaps(session: Session, run?: ListedRun, scenario?: Scenario): Gap[] {
+  const hasFile = scenario?.weather?.file ?? scenario?.wind.file;
+  return useResult(session, hasFile ? run : undefined, "gaps", getGaps).data ?? NONE;
 }
