@@ -334,6 +334,7 @@ describe("the results", () => {
       const limits = { whole: { species: "TRACER", mean_over: "run", ug_m3: 30 } };
       const { receptors } = await run({ ...scenario, limits }, files);
       await dashboard.find("combobox", "Unit").selectOption({ label: "µg/m³" });
+      await dashboard.find("combobox", "Averaging").selectOption({ label: "Whole-run mean" });
       await waitForReading(receptors.r3.limits.whole.ug_m3);
     });
   });
