@@ -1,8 +1,6 @@
 /* Turns each receptor of statistics.json into rows, as the table is read. */
 #include "server/report/receptor_table.h"
 
-#include <string.h>
-
 #include "server/common/json.h"
 #include "server/report/findings.h"
 #include "server/store/results/statistics_file.h"
@@ -14,37 +12,11 @@ static const char LIMITS_HEADING[] =
 static const char MEANS_HEADING[] = "receptor,species,x_m,y_m,z_m,mean_ppb,mean_ug_m3,"
                                     "highest_1h_ppb,highest_1h_ug_m3,highest_1h_end_s,since_s\n";
 
-struct dw_receptor_table {
+typedef struct {
     FILE *file;
     json_t *species; /* null in the table of limits */
-    char *rows;      /* of one receptor */
-    size_t length, given;
-};
-
-dw_receptor_table *dw_receptor_table_open(const char *statistics_path, json_t *species)
-{
-    FILE *file = fopen(statistics_path, "re");
-    if (!file)
-        return NULL;
-    json_auto_t *heading = dw_statistics_file_read_heading(file);
-    if (!heading) {
-        fclose(file);
-        return NULL;
-    }
-    const char *columns = species ? MEANS_HEADING : LIMITS_HEADING;
-    dw_receptor_table *table = DW_NEW(dw_receptor_table, 1);
-    *table = (dw_receptor_table){file, json_incref(species), dw_format("%s", columns),
-                                 .length = strlen(columns)};
-    return table;
-}
-
-void dw_receptor_table_close(dw_receptor_table *table)
-{
-    fclose(table->file);
-    json_decref(table->species);
-    free(table->rows);
-    free(table);
-}
+    char *rows;      /* the last that were given; null before the heading */
+} receptor_table;
 
 static void print_figure(FILE *out, const json_t *figure, char after)
 {
@@ -88,14 +60,9 @@ static void print_means(FILE *out, const json_t *receptor, json_t *means)
     print_figure(out, json_object_get(receptor, "since_s"), '\n');
 }
 
-static bool read_receptor(dw_receptor_table *table)
+static bool print_next_receptor(FILE *out, const receptor_table *table)
 {
     json_auto_t *receptor = dw_statistics_file_read_part(table->file, table->species);
-    if (!receptor)
-        return false;
-    free(table->rows);
-    table->given = 0;
-    FILE *out = open_memstream(&table->rows, &table->length);
     const char *name;
     json_t *figures;
     json_object_foreach (json_object_get(receptor, "part"), name, figures) {
@@ -103,19 +70,44 @@ static bool read_receptor(dw_receptor_table *table)
         dw_text_write_csv_cell(out, name);
         (table->species ? print_means : print_assessment)(out, receptor, figures);
     }
-    fclose(out);
-    return true;
+    return receptor != NULL;
 }
 
-size_t dw_receptor_table_read(dw_receptor_table *table, char *bytes, size_t room)
+static dw_text_state next_rows(void *context, const char **piece, size_t *length)
 {
-    size_t used = 0;
-    while (used < room && (table->given < table->length || read_receptor(table))) {
-        const size_t left = table->length - table->given;
-        const size_t size = left < room - used ? left : room - used;
-        memcpy(bytes + used, table->rows + table->given, size);
-        table->given += size;
-        used += size;
+    receptor_table *table = context;
+    const bool is_first = !table->rows;
+    free(table->rows);
+    FILE *out = open_memstream(&table->rows, length);
+    if (is_first)
+        fputs(table->species ? MEANS_HEADING : LIMITS_HEADING, out);
+    const bool has_more = is_first || print_next_receptor(out, table);
+    fclose(out);
+    *piece = table->rows;
+    return has_more ? DW_TEXT_MORE : DW_TEXT_ENDED;
+}
+
+static void close_table(void *context)
+{
+    receptor_table *table = context;
+    fclose(table->file);
+    json_decref(table->species);
+    free(table->rows);
+    free(table);
+}
+
+bool dw_receptor_table_open(const char *statistics_path, json_t *species, dw_text_source *source)
+{
+    FILE *file = fopen(statistics_path, "re");
+    if (!file)
+        return false;
+    json_auto_t *heading = dw_statistics_file_read_heading(file);
+    if (!heading) {
+        fclose(file);
+        return false;
     }
-    return used;
+    receptor_table *table = DW_NEW(receptor_table, 1);
+    *table = (receptor_table){file, json_incref(species), .rows = NULL};
+    *source = (dw_text_source){table, next_rows, close_table};
+    return true;
 }

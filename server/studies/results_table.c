@@ -8,42 +8,27 @@
 #include "solver/base/file.h"
 #include "solver/base/text.h"
 
-struct dw_results_table {
+typedef struct {
     char *folder;
     json_t *record;
-    size_t trial; /* whose rows `text` holds; 0 for the heading */
+    size_t trial; /* whose rows come next; 0 for the heading */
     char *text;
-    size_t size, sent;
-};
+} results_table;
 
-static json_t *values_of(const dw_results_table *table, size_t trial)
+static json_t *values_of(const results_table *table, size_t trial)
 {
     return json_object_get(json_array_get(json_object_get(table->record, "trials"), trial),
                            "values");
 }
 
-dw_status dw_results_table_open(const char *folder, dw_results_table **table, dw_error *error)
+static void write_heading(const results_table *table, FILE *rows)
 {
-    json_t *record, *value;
-    DW_TRY(dw_study_read_record(folder, &record, error));
-    dw_results_table *opened = *table = DW_NEW(dw_results_table, 1);
-    *opened = (dw_results_table){dw_format("%s", folder), record, .trial = 0};
-    FILE *heading = open_memstream(&opened->text, &opened->size);
-    fputs("trial,", heading);
+    fputs("trial,", rows);
     const char *key;
-    json_object_foreach (values_of(opened, 1), key, value)
-        dw_text_write_csv_cell(heading, key);
-    fputs("receptor,species,statistic,ppb,ug_m3\n", heading);
-    fclose(heading);
-    return DW_OK;
-}
-
-void dw_results_table_close(dw_results_table *table)
-{
-    json_decref(table->record);
-    free(table->folder);
-    free(table->text);
-    free(table);
+    json_t *value;
+    json_object_foreach (values_of(table, 1), key, value)
+        dw_text_write_csv_cell(rows, key);
+    fputs("receptor,species,statistic,ppb,ug_m3\n", rows);
 }
 
 static void write_number(FILE *rows, const json_t *number, char end)
@@ -54,7 +39,7 @@ static void write_number(FILE *rows, const json_t *number, char end)
 }
 
 /* Returns new text with the cells that all of a trial's rows begin with. */
-static char *first_cells(const dw_results_table *table)
+static char *first_cells(const results_table *table)
 {
     char *text;
     size_t size;
@@ -107,7 +92,7 @@ static void write_receptor(row_start start, const json_t *receptor, const json_t
 }
 
 /* A trial that has not finished has no rows. */
-static bool write_trial(const dw_results_table *table, FILE *rows)
+static bool write_trial(const results_table *table, FILE *rows)
 {
     DW_AUTO_FREE char *folder = dw_study_trial_path(table->folder, table->trial, NULL);
     json_auto_t *result = NULL;
@@ -125,20 +110,37 @@ static bool write_trial(const dw_results_table *table, FILE *rows)
     return statistics != NULL;
 }
 
-ssize_t dw_results_table_read(dw_results_table *table, char *bytes, size_t room)
+static dw_text_state next_rows(void *context, const char **piece, size_t *length)
 {
-    while (table->sent == table->size && values_of(table, table->trial + 1)) {
-        table->trial++;
-        table->sent = 0;
-        free(table->text);
-        FILE *rows = open_memstream(&table->text, &table->size);
-        const bool is_whole = write_trial(table, rows);
-        fclose(rows);
-        if (!is_whole)
-            return -1;
-    }
-    const size_t size = table->size - table->sent < room ? table->size - table->sent : room;
-    memcpy(bytes, table->text + table->sent, size);
-    table->sent += size;
-    return (ssize_t)size;
+    results_table *table = context;
+    if (table->trial > 0 && !values_of(table, table->trial))
+        return DW_TEXT_ENDED;
+    free(table->text);
+    FILE *rows = open_memstream(&table->text, length);
+    if (table->trial == 0)
+        write_heading(table, rows);
+    const bool is_whole = table->trial == 0 || write_trial(table, rows);
+    fclose(rows);
+    table->trial++;
+    *piece = table->text;
+    return is_whole ? DW_TEXT_MORE : DW_TEXT_FAILED;
+}
+
+static void close_table(void *context)
+{
+    results_table *table = context;
+    json_decref(table->record);
+    free(table->folder);
+    free(table->text);
+    free(table);
+}
+
+dw_status dw_results_table_open(const char *folder, dw_text_source *source, dw_error *error)
+{
+    json_t *record;
+    DW_TRY(dw_study_read_record(folder, &record, error));
+    results_table *table = DW_NEW(results_table, 1);
+    *table = (results_table){dw_format("%s", folder), record, .trial = 0};
+    *source = (dw_text_source){table, next_rows, close_table};
+    return DW_OK;
 }

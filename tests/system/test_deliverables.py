@@ -225,6 +225,9 @@ def test_a_run_of_the_first_release_is_served_and_exported_without_a_write(serve
     server = serve(data=data, paused=False)
     assert server.get("/runs/run-0001/limits")["limits"]["ozone"]["status"] == "exceeded"
     assert "exceeded" in [row["status"] for row in limit_table(server, "run-0001")]
+    first = next(csv.DictReader(server.get("/runs/run-0001/means.csv").decode().splitlines()))
+    stored = server.get("/runs/run-0001/statistics")["receptors"][first["receptor"]]["species"]
+    assert float(first["highest_1h_ppb"]) == stored[first["species"]]["1h"]["highs"][0]["ppb"]
     assert Page(server.get("/runs/run-0001/report.html").decode()).pictures
     downwind("export", folder, "--out", tmp_path / "export")
     assert contents_of(folder) == before

@@ -9,6 +9,7 @@
 #include "server/common/json.h"
 #include "server/gateway/api/command_client.h"
 #include "server/gateway/api/uploads.h"
+#include "server/gateway/http/chunked.h"
 #include "server/gateway/http/query.h"
 #include "server/gateway/http/static_files.h"
 #include "server/store/layout.h"
@@ -56,18 +57,6 @@ dw_rpc_status dw_api_get_journal(dw_http_request *request, dw_error *error)
     return send_lines(request, DW_LAYOUT_JOURNAL, DW_HTTP_JSON_LINES, false, error);
 }
 
-static ssize_t read_series(void *series, uint64_t position __attribute__((unused)), char *bytes,
-                           size_t room)
-{
-    const size_t size = dw_receptor_series_read(series, bytes, room);
-    return size > 0 ? (ssize_t)size : MHD_CONTENT_READER_END_OF_STREAM;
-}
-
-static void close_series(void *series)
-{
-    dw_receptor_series_close(series);
-}
-
 /* Leaves `*seconds` alone if the parameter is absent. */
 static dw_rpc_status read_seconds(const dw_http_request *request, const char *name, double *seconds,
                                   dw_error *error)
@@ -80,7 +69,6 @@ static dw_rpc_status read_seconds(const dw_http_request *request, const char *na
 static dw_rpc_status send_selection(dw_http_request *request, dw_receptor_selection selection,
                                     dw_error *error)
 {
-    enum { BLOCK_BYTES = 64 << 10 };
     if (dw_query_text(request, "from_byte"))
         return DW_RPC_FAIL_KEY(error, "from_byte", "a selection starts at a time; use from_s");
     DW_RPC_TRY(dw_api_count_download(request, error));
@@ -95,12 +83,10 @@ static dw_rpc_status send_selection(dw_http_request *request, dw_receptor_select
     selection.renames = renames;
     selection.rows_are_means =
         json_is_true(json_object_get(json_object_get(document, "output"), "receptor_means"));
-    dw_receptor_series *series = dw_receptor_series_open(path, selection);
-    if (!series)
+    dw_text_source series;
+    if (!dw_receptor_series_open(path, selection, &series))
         return DW_RPC_FAIL(error, DW_RPC_CONFLICT, "%s has not started", request->run);
-    dw_http_respond(request, MHD_HTTP_OK, DW_HTTP_CSV,
-                    MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_series,
-                                                      series, close_series));
+    dw_http_respond_chunked(request, DW_HTTP_CSV, series);
     return DW_RPC_OK;
 }
 

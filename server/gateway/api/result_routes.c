@@ -5,6 +5,7 @@
 
 #include "server/common/json.h"
 #include "server/gateway/api/command_client.h"
+#include "server/gateway/http/chunked.h"
 #include "server/gateway/http/query.h"
 #include "server/report/deliverables.h"
 #include "server/report/findings.h"
@@ -34,31 +35,16 @@ dw_rpc_status dw_api_get_limits(dw_http_request *request, dw_error *error)
     return DW_RPC_OK;
 }
 
-static ssize_t read_table(void *table, uint64_t position __attribute__((unused)), char *bytes,
-                          size_t room)
-{
-    const size_t size = dw_receptor_table_read(table, bytes, room);
-    return size > 0 ? (ssize_t)size : MHD_CONTENT_READER_END_OF_STREAM;
-}
-
-static void close_table(void *table)
-{
-    dw_receptor_table_close(table);
-}
-
 /* Sends the table of these species' means, or if that is null, of the limits. */
 static dw_rpc_status send_table(dw_http_request *request, json_t *species, dw_error *error)
 {
-    enum { BLOCK_BYTES = 64 << 10 };
     DW_AUTO_FREE char *folder = NULL;
     DW_RPC_TRY(dw_api_find_result(request, DW_LAYOUT_STATISTICS, &folder, error));
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_STATISTICS);
-    dw_receptor_table *table = dw_receptor_table_open(path, species);
-    if (!table)
+    dw_text_source table;
+    if (!dw_receptor_table_open(path, species, &table))
         return DW_RPC_FAIL(error, DW_RPC_CONFLICT, "%s is unreadable or damaged", path);
-    dw_http_respond(request, MHD_HTTP_OK, DW_HTTP_CSV,
-                    MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_table,
-                                                      table, close_table));
+    dw_http_respond_chunked(request, DW_HTTP_CSV, table);
     return DW_RPC_OK;
 }
 

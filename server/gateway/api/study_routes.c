@@ -5,6 +5,7 @@
 #include "server/common/json.h"
 #include "server/gateway/api/command_client.h"
 #include "server/gateway/api/uploads.h"
+#include "server/gateway/http/chunked.h"
 #include "server/store/inputs.h"
 #include "server/studies/new_study.h"
 #include "server/studies/results_table.h"
@@ -140,32 +141,15 @@ dw_rpc_status dw_api_delete_study(dw_http_request *request, dw_error *error)
     return DW_RPC_OK;
 }
 
-static ssize_t read_table(void *table, uint64_t position __attribute__((unused)), char *bytes,
-                          size_t room)
-{
-    const ssize_t size = dw_results_table_read(table, bytes, room);
-    return size > 0    ? size
-           : size == 0 ? MHD_CONTENT_READER_END_OF_STREAM
-                       : MHD_CONTENT_READER_END_WITH_ERROR;
-}
-
-static void close_table(void *table)
-{
-    dw_results_table_close(table);
-}
-
 dw_rpc_status dw_api_get_study_results(dw_http_request *request, dw_error *error)
 {
-    enum { BLOCK_BYTES = 64 << 10 };
     DW_RPC_TRY(require_listed(request, error));
     DW_RPC_TRY(dw_api_count_download(request, error));
     DW_AUTO_FREE char *folder =
         dw_layout_study_folder(request->context->settings.data, request->study);
-    dw_results_table *table;
+    dw_text_source table;
     if (dw_results_table_open(folder, &table, error) != DW_OK)
         return DW_RPC_CONFLICT;
-    dw_http_respond(request, MHD_HTTP_OK, DW_HTTP_CSV,
-                    MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_table,
-                                                      table, close_table));
+    dw_http_respond_chunked(request, DW_HTTP_CSV, table);
     return DW_RPC_OK;
 }

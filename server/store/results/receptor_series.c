@@ -21,7 +21,7 @@ typedef struct {
     double last[VALUES], integrals[VALUES];
 } running_mean;
 
-struct dw_receptor_series {
+typedef struct {
     FILE *file;
     off_t position, size;
     double from_s, to_s, every_s;
@@ -32,8 +32,9 @@ struct dw_receptor_series {
     DW_ARRAY(running_mean) means;
 
     char *line; /* the last one read, and then the row that is being given out */
-    size_t capacity, length, given;
-};
+    size_t capacity, length;
+    bool has_given_heading;
+} receptor_series;
 
 static json_t *set_of(const json_t *names)
 {
@@ -45,25 +46,24 @@ static json_t *set_of(const json_t *names)
     return set;
 }
 
-static bool read_line(dw_receptor_series *series)
+static bool read_line(receptor_series *series)
 {
     const ssize_t length = getline(&series->line, &series->capacity, series->file);
     series->position += length;
     series->length = length > 0 && series->position <= series->size ? (size_t)length : 0;
-    series->given = 0;
     if (series->length > 0 && series->line[length - 1] != '\n')
         series->length = 0;
     return series->length > 0;
 }
 
 /* Goes to the start of the first line after `offset`. */
-static void seek_line_after(dw_receptor_series *series, off_t offset)
+static void seek_line_after(receptor_series *series, off_t offset)
 {
     fseeko(series->file, series->position = offset, SEEK_SET);
     read_line(series);
 }
 
-static void seek_first_time(dw_receptor_series *series)
+static void seek_first_time(receptor_series *series)
 {
     off_t early = 0, late = series->size;
     while (late - early > BUFSIZ) {
@@ -73,43 +73,6 @@ static void seek_first_time(dw_receptor_series *series)
             middle;
     }
     seek_line_after(series, early);
-}
-
-dw_receptor_series *dw_receptor_series_open(const char *path, dw_receptor_selection selection)
-{
-    FILE *file = fopen(path, "re");
-    struct stat info;
-    if (!file)
-        return NULL;
-    fstat(fileno(file), &info);
-    dw_receptor_series *series = DW_NEW(dw_receptor_series, 1);
-    *series = (dw_receptor_series){file,
-                                   .size = info.st_size,
-                                   .from_s = selection.from_s,
-                                   .to_s = selection.to_s,
-                                   .every_s = selection.every_s,
-                                   .rows_are_means = selection.rows_are_means,
-                                   .receptors = set_of(selection.receptors),
-                                   .species = set_of(selection.species),
-                                   .renames = json_incref(selection.renames),
-                                   .mean_indices = json_object()};
-    seek_first_time(series);
-    const off_t first = series->position;
-    seek_line_after(series, 0); /* which leaves the heading to be given out */
-    fseeko(file, series->position = first, SEEK_SET);
-    return series;
-}
-
-void dw_receptor_series_close(dw_receptor_series *series)
-{
-    fclose(series->file);
-    json_decref(series->receptors);
-    json_decref(series->species);
-    json_decref(series->renames);
-    json_decref(series->mean_indices);
-    free(series->means.items);
-    free(series->line);
-    free(series);
 }
 
 /* Returns the start of the next field, or the end of the text. */
@@ -128,7 +91,7 @@ static bool is_selected(const json_t *set, const char *field, const char *next)
 }
 
 /* Takes `line`, which replaces the one that was read. */
-static void replace_line(dw_receptor_series *series, char *line)
+static void replace_line(receptor_series *series, char *line)
 {
     free(series->line);
     series->line = line;
@@ -136,7 +99,7 @@ static void replace_line(dw_receptor_series *series, char *line)
 }
 
 /* Gives the line its receptor's present name. Returns false if another receptor has taken it. */
-static bool update_name(dw_receptor_series *series, double time_s)
+static bool update_name(receptor_series *series, double time_s)
 {
     if (json_object_size(series->renames) == 0)
         return true;
@@ -150,8 +113,7 @@ static bool update_name(dw_receptor_series *series, double time_s)
 }
 
 /* Adds the line's sample to its mean. If that ends an interval, the line becomes the mean's row. */
-static bool average(dw_receptor_series *series, double time_s, const char *names,
-                    const char *values)
+static bool average(receptor_series *series, double time_s, const char *names, const char *values)
 {
     const char *mass = skip_field(values);
     const bool has_mass = !strchr("\r\n", *mass);
@@ -185,7 +147,7 @@ static bool average(dw_receptor_series *series, double time_s, const char *names
     return true;
 }
 
-static bool find_next_row(dw_receptor_series *series)
+static bool find_next_row(receptor_series *series)
 {
     while (read_line(series)) {
         const double time_s = strtod(series->line, NULL);
@@ -200,20 +162,56 @@ static bool find_next_row(dw_receptor_series *series)
             (series->every_s == 0 || average(series, time_s, receptor, values)))
             return true;
     }
-    series->size = 0;
-    series->length = 0;
     return false;
 }
 
-size_t dw_receptor_series_read(dw_receptor_series *series, char *bytes, size_t room)
+static dw_text_state next_row(void *context, const char **piece, size_t *length)
 {
-    size_t used = 0;
-    while (used < room && (series->given < series->length || find_next_row(series))) {
-        const size_t left = series->length - series->given;
-        const size_t size = left < room - used ? left : room - used;
-        memcpy(bytes + used, series->line + series->given, size);
-        series->given += size;
-        used += size;
-    }
-    return used;
+    receptor_series *series = context;
+    if (series->has_given_heading && !find_next_row(series))
+        return DW_TEXT_ENDED;
+    series->has_given_heading = true;
+    *piece = series->line;
+    *length = series->length;
+    return DW_TEXT_MORE;
+}
+
+static void close_series(void *context)
+{
+    receptor_series *series = context;
+    fclose(series->file);
+    json_decref(series->receptors);
+    json_decref(series->species);
+    json_decref(series->renames);
+    json_decref(series->mean_indices);
+    free(series->means.items);
+    free(series->line);
+    free(series);
+}
+
+bool dw_receptor_series_open(const char *path, dw_receptor_selection selection,
+                             dw_text_source *source)
+{
+    FILE *file = fopen(path, "re");
+    struct stat info;
+    if (!file)
+        return false;
+    fstat(fileno(file), &info);
+    receptor_series *series = DW_NEW(receptor_series, 1);
+    *series = (receptor_series){file,
+                                .size = info.st_size,
+                                .from_s = selection.from_s,
+                                .to_s = selection.to_s,
+                                .every_s = selection.every_s,
+                                .rows_are_means = selection.rows_are_means,
+                                .receptors = set_of(selection.receptors),
+                                .species = set_of(selection.species),
+                                .renames = json_incref(selection.renames),
+                                .mean_indices = json_object()};
+    seek_first_time(series);
+    const off_t first = series->position;
+    seek_line_after(series, 0); /* which leaves the heading to be given out */
+    fseeko(file, series->position = first, SEEK_SET);
+    *source = (dw_text_source){series, next_row, close_series};
+    return true;
 }

@@ -3,9 +3,10 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stddef.h>
 
 #include <jansson.h>
+
+#include "server/common/text_source.h"
 
 typedef struct {
     const json_t *receptors, *species; /* arrays of names; an empty one selects all */
@@ -18,11 +19,6 @@ typedef struct {
     bool rows_are_means; /* then each stands for all the time since the one before */
 } dw_receptor_selection;
 
-typedef struct dw_receptor_series dw_receptor_series;
-
-/* Returns null if the file cannot be opened. */
-dw_receptor_series *dw_receptor_series_open(const char *path, dw_receptor_selection selection);
-void dw_receptor_series_close(dw_receptor_series *series);
-
-/* Gives the next bytes, at most `room` of them, and returns how many. At the end it returns 0. */
-size_t dw_receptor_series_read(dw_receptor_series *series, char *bytes, size_t room);
+/* Returns false if the file cannot be opened. */
+bool dw_receptor_series_open(const char *path, dw_receptor_selection selection,
+                             dw_text_source *source);
