@@ -52,10 +52,14 @@ function useReceptors(limit?: ChartLimit): string[] {
   return first;
 }
 
-function useReadings(runId: string | undefined, species: string[], receptors: string[]) {
-  const { session, applied } = useRunContext();
-  const every_s = averagingInterval(applied.time) || undefined;
-  return useTail<Readings>(session, receptors.length > 0 ? runId : undefined, {
+function useReadings(
+  run: { id: string; scenario: Scenario } | undefined,
+  species: string[],
+  receptors: string[],
+) {
+  const { session } = useRunContext();
+  const every_s = (run && averagingInterval(run.scenario.time)) || undefined;
+  return useTail<Readings>(session, receptors.length > 0 ? run?.id : undefined, {
     route: "receptors.csv",
     filterKey: JSON.stringify([species, receptors, every_s]),
     initial: () => new Map(),
@@ -137,8 +141,8 @@ export function ReceptorChart() {
 
   const receptors = useReceptors(limit);
   const all = useMemo(() => Object.keys(scenario.receptors).length, [scenario.receptors]);
-  const ours = useReadings(run.id, parts, receptors);
-  const theirs = useReadings(comparedRun?.id, parts, receptors);
+  const ours = useReadings({ id: run.id, scenario: applied }, parts, receptors);
+  const theirs = useReadings(comparedRun, parts, receptors);
   const every_s = averagingInterval(scenario.time);
   const samples = every_s ? `Means of each ${formatDuration(every_s)}` : "Samples";
   const names = JSON.stringify([receptors, parts]);
