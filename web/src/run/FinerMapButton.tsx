@@ -1,8 +1,9 @@
 /** The button that repeats the run with smaller pixels in its ground maps. */
 import { useState } from "preact/hooks";
 
-import { getSteeredScenario, postRun } from "../api/rest";
+import { getSteeredScenario } from "../api/rest";
 import { describePixels, MAP_CELLS } from "../scenario/maps";
+import { runAtFullSpeed } from "../state/pace";
 import { useRunContext } from "../state/runContext";
 import { Dialog } from "../widgets/Dialog";
 import { RequestButton } from "../widgets/RequestButton";
@@ -14,9 +15,7 @@ export function FinerMapButton() {
 
   async function runAgain(cells: number) {
     const steered = await getSteeredScenario(run.id);
-    const again = await postRun(JSON.stringify({ ...steered, maps: { ...steered.maps, cells } }));
-    session.showActive();
-    if (again.state === "paused") await session.act(again.id, { action: "resume" });
+    await runAtFullSpeed(session, JSON.stringify({ ...steered, maps: { ...steered.maps, cells } }));
     setOpen(false);
   }
   return (

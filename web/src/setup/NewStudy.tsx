@@ -1,8 +1,8 @@
 /** The dialog that sets up a study: the form, the server's review of it, and the start. */
 import { useRequest } from "../api/hooks";
-import { postRun } from "../api/rest";
 import type { Session } from "../api/session";
 import { isLayerFile } from "../basemap/layers";
+import { openRun, runAtFullSpeed } from "../state/pace";
 import { Dialog } from "../widgets/Dialog";
 import { ErrorMessage } from "../widgets/ErrorMessage";
 import { draft } from "./draft";
@@ -60,9 +60,8 @@ export function NewStudy({ session, onClose, onStarted }: Props) {
   const cost = check && describeCost(check);
 
   async function start(paused: boolean) {
-    const run = await postRun(JSON.stringify(scenario), uploadsOf(study.files));
-    session.showActive();
-    if (!paused && run.state === "paused") await session.act(run.id, { action: "resume" });
+    const begin = paused ? openRun : runAtFullSpeed;
+    await begin(session, JSON.stringify(scenario), uploadsOf(study.files));
     onClose();
     onStarted?.();
   }

@@ -19,9 +19,20 @@ export async function resumeAtDefaultPace(session: Session, runId: string): Prom
   await session.act(runId, { action: "resume", pace: defaultPace(await getScenario(runId)) });
 }
 
-export async function startRun(session: Session, ...posted: Parameters<typeof postRun>) {
-  const { id, state } = await postRun(...posted);
+/** Makes a new run, and shows it. It is returned paused, unless it has no time to run. */
+export async function openRun(session: Session, ...posted: Parameters<typeof postRun>) {
+  const run = await postRun(...posted);
   session.showActive();
+  return run;
+}
+
+export async function runAtFullSpeed(session: Session, ...posted: Parameters<typeof postRun>) {
+  const { id, state } = await openRun(session, ...posted);
+  if (state === "paused") await session.act(id, { action: "resume" });
+}
+
+export async function startRun(session: Session, ...posted: Parameters<typeof postRun>) {
+  const { id, state } = await openRun(session, ...posted);
   if (state === "paused") await resumeAtDefaultPace(session, id);
 }
 
