@@ -38,7 +38,7 @@ export function MeanTable() {
     `means ${species}`,
     (runId) => getMeans(runId, species),
   );
-  const byMass = display.massUnits && species in run.ug_m3_per_ppb;
+  const byMass = display.massUnits && Object.hasOwn(run.ug_m3_per_ppb, species);
   const columns = useMemo(() => columnsOf(byMass ? "ug_m3" : "ppb", applied), [byMass, applied]);
   if (!hasReceptors) return <p class="empty">Add a receptor on the map to see its means.</p>;
   return (
@@ -49,7 +49,9 @@ export function MeanTable() {
         value={species}
         onChoose={setSpecies}
       />
-      <p>In {byMass ? "µg/m³" : "ppb"}. No limit is set.</p>
+      <p>
+        In {byMass ? "µg/m³" : "ppb"}, over the run{run.state !== "finished" && " so far"}.
+      </p>
       <ErrorMessage text={error} />
     </ReceptorTable>
   );

@@ -66,7 +66,7 @@ export function LimitContour({
     const values = map.values.map((value) => (value === null ? NaN : along(value)));
     const over = contours()
       .size([map.columns, map.rows])
-      .contour(values, along(JUST_ABOVE * level));
+      .contour(values, along(JUST_ABOVE * level || Number.MIN_VALUE));
     return over.coordinates.flat().map((ring) => ring.map(([x, y]) => placeAt(map, x, y)));
   }, [map, level, scale]);
   const path = useMemo(
