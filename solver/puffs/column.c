@@ -118,17 +118,17 @@ DW_VECTOR_PATHS static void regrid(dw_puff_column *column, int coarser, int firs
     column->count = count;
 }
 
-static int levels_to_fit(int first, int last)
+static int levels_to_fit(int level, int first, int last, int most_layers)
 {
     int coarser = 0;
-    while ((last >> coarser) - (first >> coarser) >= DW_PUFF_LAYERS)
+    while (coarser < level && (last >> coarser) - (first >> coarser) >= most_layers)
         coarser++;
     return coarser;
 }
 
-void dw_puff_column_set_window(dw_puff_column *column, int first, int end)
+void dw_puff_column_set_window(dw_puff_column *column, int first, int end, int most_layers)
 {
-    const int coarser = levels_to_fit(first, end - 1);
+    const int coarser = levels_to_fit(column->level, first, end - 1, most_layers);
     regrid(column, coarser, first >> coarser, (end - 1) >> coarser);
 }
 
@@ -144,7 +144,7 @@ void dw_puff_column_deepen(dw_puff_column *column, dw_puff_grid grid, double hei
         clamp((int)sqrt(high_m / finest_m), 0, dw_puff_grid_layer_count(column->level) - 1);
     if (last <= first) /* it is no deeper than its layers */
         return;
-    dw_puff_column_set_window(column, first, last + 1);
+    dw_puff_column_set_window(column, first, last + 1, DW_PUFF_LAYERS);
     const double unit_m = dw_puff_grid_unit_m(grid, column->level);
     double total_m = 0;
     for (int k = 0, i = column->first; k < column->count; k++, i++) {
@@ -170,7 +170,7 @@ DW_VECTOR_PATHS void dw_puff_column_merge(dw_puff_column *column, dw_puff_column
         first = clamp(both[i]->first >> finer, 0, first);
         last = clamp((both[i]->first + both[i]->count - 1) >> finer, last, INT32_MAX);
     }
-    const int coarser = levels_to_fit(first, last);
+    const int coarser = levels_to_fit(level, first, last, DW_PUFF_LAYERS);
     if (column->profiles || other->profiles) {
         dw_puff_column_add_profiles(column);
         dw_puff_column_add_profiles(other);

@@ -95,8 +95,9 @@ void dw_puff_column_copy(dw_puff_column *to, const dw_puff_column *from);
 void dw_puff_column_add_profiles(dw_puff_column *column);
 
 /* Moves the window to the layers from `first` up to `end` of the column's grid, after coarsening
- * that until they fit. Mass outside them goes to the nearest. */
-void dw_puff_column_set_window(dw_puff_column *column, int first, int end);
+ * that until they are at most `most_layers`, or it is the coarsest. Mass outside them goes to the
+ * nearest. */
+void dw_puff_column_set_window(dw_puff_column *column, int first, int end, int most_layers);
 
 /* Makes `column` the mean of itself and `other`, which has the weight `share` and is spoilt. */
 void dw_puff_column_merge(dw_puff_column *column, dw_puff_column *other, double share);

@@ -284,8 +284,7 @@ DW_VECTOR_PATHS static void mix_by_backward_euler(dw_puff_mixing *own)
                     own->variance_m2));
     dw_tridiagonal lu;
     dw_tridiagonal_factorise(&lu, column->count, 1, own->up, own->down, NULL);
-    for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++)
-        dw_tridiagonal_solve(&lu, column->moments[moment]);
+    dw_tridiagonal_solve(&lu, column->moments, DW_PUFF_MOMENTS);
     const double total = dw_puff_row_sum(column->m);
     for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++)
         DW_EACH_LAYER (k)

@@ -57,12 +57,13 @@ DW_VECTOR_PATHS static void fit_window(dw_puff_column *column, dw_puff_weather *
         int end = walk(weather, level, motion, column->first + high, 1, drift_m) + 1;
         /* A window that is only a little too large is kept, which spares moving the layers. */
         const int kept_end = column->first + column->count;
-        if (end - column->first <= DW_PUFF_LAYERS && first > column->first &&
+        if (end - column->first <= motion->most_layers && first > column->first &&
             first - column->first <= SPARE_LAYERS)
             first = column->first;
-        if (kept_end - first <= DW_PUFF_LAYERS && end < kept_end && kept_end - end <= SPARE_LAYERS)
+        if (kept_end - first <= motion->most_layers && end < kept_end &&
+            kept_end - end <= SPARE_LAYERS)
             end = kept_end;
-        dw_puff_column_set_window(column, first, end);
+        dw_puff_column_set_window(column, first, end, motion->most_layers);
     } while (level != column->level);
 }
 

@@ -12,6 +12,8 @@ typedef struct {
 
     /* The plume's own rise, and the vertical variance that it adds, which stop at `ceiling_m`. */
     double rise_m, rise_variance_m2, ceiling_m;
+
+    int most_layers; /* in the window, if a coarser grid can make it so */
 } dw_puff_motion;
 
 /* Fits the column's window to the sub-step and strains it, and fills in the rest of the sub-step

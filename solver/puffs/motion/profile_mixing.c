@@ -30,12 +30,12 @@ DW_KERNEL double mix_profile(dw_puff_row profile, const dw_puff_mixing *mixed,
     }
     dw_tridiagonal lu;
     dw_tridiagonal_factorise(&lu, mixed->column->count, share, mixed->up, mixed->down, sink);
-    dw_tridiagonal_solve(&lu, profile);
+    dw_tridiagonal_solve(&lu, (dw_puff_row *)profile, 1);
     double lost = flux_into(sink, profile);
     if (mixed->was_second_order) {
         DW_EACH_LAYER (k)
             profile[k] = start[k] + DW_PUFF_EXTRAPOLATION * (profile[k] - start[k]);
-        dw_tridiagonal_solve(&lu, profile);
+        dw_tridiagonal_solve(&lu, (dw_puff_row *)profile, 1);
         lost = (1 - DW_PUFF_GAMMA) * lost + DW_PUFF_GAMMA * flux_into(sink, profile);
     }
     DW_EACH_LAYER (k)

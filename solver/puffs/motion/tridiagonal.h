@@ -5,7 +5,7 @@
  * lanes of a vector. */
 #pragma once
 
-#include "solver/puffs/rows.h"
+#include "solver/puffs/column.h"
 
 /* The arrays are by distance from the ends. An odd number of layers is made even with the next. */
 typedef struct {
@@ -45,24 +45,33 @@ DW_KERNEL void dw_tridiagonal_factorise(dw_tridiagonal *lu, int count, double sh
     } while (++low < high--);
 }
 
-/* Solves in place. */
-DW_KERNEL void dw_tridiagonal_solve(const dw_tridiagonal *lu, dw_puff_row row)
+/* Solves in place, for `count` right-hand sides at once. Those are at most DW_PUFF_MOMENTS. */
+DW_KERNEL void dw_tridiagonal_solve(const dw_tridiagonal *lu, dw_puff_row *rows, int count)
 {
     const ptrdiff_t middle = lu->half - 1, top = 2 * lu->half - 1;
-    dw_puff_pair eliminated[DW_PUFF_LAYERS / 2], carried = {0}, inward = {0};
+    dw_puff_pair eliminated[DW_PUFF_LAYERS / 2][DW_PUFF_MOMENTS], carried[DW_PUFF_MOMENTS] = {0};
+    dw_puff_pair inward = {0};
     for (ptrdiff_t j = 0; j <= middle; inward = lu->inward[j++])
-        eliminated[j] = carried = (dw_puff_pair){row[j], row[top - j]} + inward * carried;
+        for (int i = 0; i < count; i++)
+            eliminated[j][i] = carried[i] =
+                (dw_puff_pair){rows[i][j], rows[i][top - j]} + inward * carried[i];
 
     /* The two middle layers are left coupled only to each other. */
-    const dw_puff_pair crossing = {inward[1], inward[0]}, opposite = {carried[1], carried[0]};
-    carried = lu->per_pivot[middle] / (1 - inward * crossing) * (carried + crossing * opposite);
-    row[middle] = carried[0];
-    row[middle + 1] = carried[1];
-    for (ptrdiff_t j = middle - 1; j >= 0; j--) {
-        carried = lu->per_pivot[j] * eliminated[j] + lu->from_inner[j + 1] * carried;
-        row[j] = carried[0];
-        row[top - j] = carried[1];
+    const dw_puff_pair crossing = {inward[1], inward[0]};
+    for (int i = 0; i < count; i++) {
+        const dw_puff_pair opposite = {carried[i][1], carried[i][0]};
+        carried[i] =
+            lu->per_pivot[middle] / (1 - inward * crossing) * (carried[i] + crossing * opposite);
+        rows[i][middle] = carried[i][0];
+        rows[i][middle + 1] = carried[i][1];
     }
-    if (lu->count <= top)
-        row[top] = 0;
+    for (ptrdiff_t j = middle - 1; j >= 0; j--) {
+        for (int i = 0; i < count; i++) {
+            carried[i] = lu->per_pivot[j] * eliminated[j][i] + lu->from_inner[j + 1] * carried[i];
+            rows[i][j] = carried[i][0];
+            rows[i][top - j] = carried[i][1];
+        }
+    }
+    for (int i = 0; lu->count <= top && i < count; i++)
+        rows[i][top] = 0;
 }
