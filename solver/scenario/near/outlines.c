@@ -12,17 +12,20 @@
 
 /* The offsets that may have a peak, in gaps between the figure and the map's height. */
 #define FIRST_OFFSET_GAPS 3.0
+#define FIRST_THIN_OFFSET_GAPS 1.0 /* for a wind almost along a thin figure */
 #define LAST_OFFSET_GAPS 100.0
 #define LEAST_LENGTH_M 1.0
 
-/* Diffusion along the wind moves the peak of a figure at the map's height off its edge: outwards if
- * the figure is thin, and inwards in a light wind. */
+/* Diffusion along the wind moves the peak of a figure near the map's height off its edge: outwards
+ * if the figure is thin, and inwards in a light wind. */
 #define THIN_M 4.0
 #define WIDE_M 12.0
+#define LOW_GAP_M 2.0
 static const double OUTSETS_M[] = {0.15, 0.45, 1};
 static const double INSETS_M[] = {1, 3};
 
-/* A line that is this many times as long as its ridge is wide has no peaks at its corners. */
+/* A line is slender if others continue it, or it is this many times as long as its ridge is wide.
+ * The ridge is then more even, and needs half as many points. */
 #define SLENDERNESS 6.0
 
 /* The ratio of successive offsets. Beyond its own size a figure has a point's sharper peak. */
@@ -32,14 +35,15 @@ static const double INSETS_M[] = {1, 3};
 /* The points on a side are at most this many pixels apart. */
 #define MOST_STEP_PIXELS 2.0
 
-/* Sides that meet at over this sine also cross if they would when longer by this much at each end,
- * as at a T junction. */
+/* Lines that meet at over this sine form a junction, and otherwise one continues the other. The
+ * sides of a junction also cross if they would when up to this much longer at each end. */
 #define LEAST_JUNCTION_SINE 0.5
 #define JUNCTION_M 20.0
 
 typedef struct {
     dw_xy from, to;
-    dw_xy outward; /* a unit vector; or zero for a line's axis */
+    dw_xy outward;     /* a unit vector; or zero for a line's axis */
+    bool is_continued; /* it is the end of a line that another continues */
 } side;
 
 typedef DW_ARRAY(side) side_list;
@@ -48,6 +52,7 @@ typedef struct {
     const dw_near_origin *own;
     double pixel_m;
     bool is_slender;
+    double offset_m; /* of the curve in hand */
     DW_ARRAY(const dw_near_origin *) neighbours;
     dw_near_points *points;
 } layout;
@@ -62,9 +67,25 @@ static dw_xy moved(dw_xy at, double factor, dw_xy by)
     return (dw_xy){at.x + factor * by.x, at.y + factor * by.y};
 }
 
+/* Returns whether a like figure is so much nearer to a place that its own curves serve there. */
+static bool is_served(const layout *lay, dw_xy at_m)
+{
+    const dw_near_origin *own = lay->own;
+    for (size_t i = 0; lay->offset_m > own->size_m && i < lay->neighbours.count; i++) {
+        const dw_near_origin *other = lay->neighbours.items[i];
+        const dw_xy off_m = dw_xy_offset(other->centre_m, at_m);
+        if (4 * dw_xy_dot(off_m, off_m) < lay->offset_m * lay->offset_m &&
+            other->size_m <= 2 * own->size_m && fabs(other->gap_m - own->gap_m) <= own->gap_m / 2)
+            return true;
+    }
+    return false;
+}
+
 /* Rounding makes one point of the two where segments join. */
 static void add_point(const layout *lay, dw_xy at_m)
 {
+    if (is_served(lay, at_m))
+        return;
     const double per_m = 64;
     DW_PUSH(lay->points, (dw_xy){round(at_m.x * per_m) / per_m, round(at_m.y * per_m) / per_m});
 }
@@ -72,7 +93,7 @@ static void add_point(const layout *lay, dw_xy at_m)
 static side offset_side(side edge, double offset_m)
 {
     return (side){moved(edge.from, offset_m, edge.outward), moved(edge.to, offset_m, edge.outward),
-                  edge.outward};
+                  edge.outward, edge.is_continued};
 }
 
 /* A strip's sides are a kerb, an end, a kerb and an end, even if it has no width or length. */
@@ -84,8 +105,9 @@ static void list_strip(const dw_figure *strip, side_list *sides)
     for (int i = 0; i < 2; i++, ahead = (dw_xy){-ahead.x, -ahead.y}) {
         const dw_xy right = {ahead.y, -ahead.x}, from = i ? strip->to : strip->from,
                     to = i ? strip->from : strip->to;
-        DW_PUSH(sides, offset_side((side){from, to, right}, half_m));
-        DW_PUSH(sides, (side){moved(to, half_m, right), moved(to, -half_m, right), ahead});
+        DW_PUSH(sides, offset_side((side){from, to, .outward = right}, half_m));
+        DW_PUSH(sides,
+                (side){moved(to, half_m, right), moved(to, -half_m, right), .outward = ahead});
     }
 }
 
@@ -103,7 +125,7 @@ static void list_polygon(const dw_figure *polygon, side_list *sides)
         const dw_xy along = dw_xy_offset(from, to);
         const double length_m = length_of(along);
         if (length_m > 0)
-            DW_PUSH(sides, (side){from, to, {along.y / length_m, -along.x / length_m}});
+            DW_PUSH(sides, (side){from, to, .outward = {along.y / length_m, -along.x / length_m}});
     }
 }
 
@@ -121,7 +143,7 @@ static side_list ridges_of(const dw_near_origin *origin)
 {
     side_list sides = outline_of(origin->figure);
     if (origin->is_line && sides.count == DW_FIGURE_STRIP_CORNERS) {
-        sides.items[1] = (side){origin->figure->from, origin->figure->to, {0, 0}};
+        sides.items[1] = (side){origin->figure->from, .to = origin->figure->to};
         sides.count--;
     }
     return sides;
@@ -159,10 +181,10 @@ static void lay_piece(const layout *lay, dw_xy from, dw_xy along)
     add_point(lay, middle);
 }
 
-static void lay_side(const layout *lay, side edge, double offset_m)
+static void lay_side(const layout *lay, side edge)
 {
     const dw_near_origin *own = lay->own;
-    const double step_m = dw_min(plume_width_m(own, offset_m) * (lay->is_slender ? 2 : 1),
+    const double step_m = dw_min(plume_width_m(own, lay->offset_m) * (lay->is_slender ? 2 : 1),
                                  MOST_STEP_PIXELS * lay->pixel_m);
     const dw_xy along = dw_xy_offset(edge.from, edge.to);
     const int count = (int)dw_max(ceil(length_of(along) / step_m - 1e-6), 1);
@@ -172,8 +194,9 @@ static void lay_side(const layout *lay, side edge, double offset_m)
 }
 
 /* Lays the arc round a convex corner, in steps of the plume's width in each direction. */
-static void lay_corner(const layout *lay, side before, side after, double offset_m)
+static void lay_corner(const layout *lay, side before, side after)
 {
+    const double offset_m = lay->offset_m;
     const dw_figure_moments spread = dw_figure_measure(lay->own->figure, 1);
     const double first = atan2(before.outward.y, before.outward.x),
                  span = atan2(dw_xy_cross(before.outward, after.outward),
@@ -192,7 +215,7 @@ static void lay_corner(const layout *lay, side before, side after, double offset
     }
 }
 
-static void lay_crossing(const layout *lay, side one, side other)
+static void lay_crossing(const layout *lay, side one, side other, bool are_lines)
 {
     const dw_xy a = dw_xy_offset(one.from, one.to), b = dw_xy_offset(other.from, other.to),
                 apart = dw_xy_offset(one.from, other.from);
@@ -202,13 +225,15 @@ static void lay_crossing(const layout *lay, side one, side other)
     const double share = dw_xy_cross(apart, b) / cross,
                  beyond_m = dw_max((fabs(share - 0.5) - 0.5) * a_m,
                                    (fabs(dw_xy_cross(apart, a) / cross - 0.5) - 0.5) * b_m);
-    if (beyond_m < (fabs(cross) > LEAST_JUNCTION_SINE * a_m * b_m ? JUNCTION_M : -LEAST_LENGTH_M))
+    const bool is_junction = are_lines && fabs(cross) > LEAST_JUNCTION_SINE * a_m * b_m;
+    if (beyond_m < (is_junction ? dw_min(JUNCTION_M, dw_min(a_m, b_m) / 2) : 0))
         add_point(lay, moved(one.from, share, a));
 }
 
 /* Two figures with the same gap have the same offsets, so the first lays the crossings of both. */
-static void lay_crossings(const layout *lay, double offset_m)
+static void lay_crossings(const layout *lay)
 {
+    const double offset_m = lay->offset_m;
     const dw_near_origin *own = lay->own;
     DW_AUTO_FREE const side_list mine = ridges_of(own);
     for (size_t i = 0; i < lay->neighbours.count; i++) {
@@ -220,33 +245,64 @@ static void lay_crossings(const layout *lay, double offset_m)
         for (const side *a = mine.items; a < DW_END(&mine); a++)
             for (const side *b = theirs.items; b < DW_END(&theirs); b++)
                 lay_crossing(lay, offset_side(*a, offset_m),
-                             offset_side(*b, other->gap_m > 0 ? offset_m : 0));
+                             offset_side(*b, other->gap_m > 0 ? offset_m : 0),
+                             own->is_line && other->is_line);
     }
 }
 
-static void lay_curve(const layout *lay, const side_list *sides, double offset_m)
+static bool is_sharp(side before, side after)
 {
+    return dw_xy_dot(before.outward, after.outward) < M_SQRT1_2;
+}
+
+static void lay_curve(layout *lay, const side_list *sides, double offset_m)
+{
+    lay->offset_m = offset_m;
     for (size_t i = 0; i < sides->count; i++) {
         const side edge = sides->items[i], next = sides->items[(i + 1) % sides->count];
-        lay_side(lay, offset_side(edge, offset_m), offset_m);
+        if (!edge.is_continued || offset_m == 0)
+            lay_side(lay, offset_side(edge, offset_m));
+        if (edge.is_continued || next.is_continued)
+            continue;
         if (offset_m > lay->own->size_m / 4)
-            lay_corner(lay, edge, next, offset_m);
-        else if (!lay->is_slender)
+            lay_corner(lay, edge, next);
+        else if (is_sharp(edge, next))
             add_point(lay, moved(moved(edge.to, offset_m * M_SQRT1_2, edge.outward),
                                  offset_m * M_SQRT1_2, next.outward));
     }
-    lay_crossings(lay, offset_m);
+    if (lay->own->is_line || offset_m < lay->own->size_m / 2)
+        lay_crossings(lay);
 }
 
 /* The points on a slender line's axis, at its ends, serve for its inside unless it is wide. */
-static void lay_beside_edge(const layout *lay, const side_list *sides, double width_m)
+static void lay_beside_edge(layout *lay, const side_list *sides, double width_m)
 {
-    for (size_t i = 0; i < DW_COUNT(OUTSETS_M) && width_m < THIN_M; i++)
+    const double gap_m = lay->own->gap_m;
+    for (size_t i = 0; i < DW_COUNT(OUTSETS_M) && width_m < THIN_M && gap_m < LEAST_LENGTH_M; i++)
         lay_curve(lay, sides, OUTSETS_M[i]);
-    if (lay->is_slender && width_m < WIDE_M)
+    if (gap_m > LOW_GAP_M || (lay->is_slender && width_m < WIDE_M))
         return;
     for (size_t i = 0; i < DW_COUNT(INSETS_M) && width_m > INSETS_M[i]; i++)
         lay_curve(lay, sides, -INSETS_M[i]);
+}
+
+/* Returns whether another line goes on from a line's end. */
+static bool is_continued(const layout *lay, side end)
+{
+    const dw_xy at_m = moved(end.from, 0.5, dw_xy_offset(end.from, end.to));
+    for (size_t i = 0; i < 2 * lay->neighbours.count; i++) {
+        const dw_near_origin *other = lay->neighbours.items[i / 2];
+        if (!other->is_line || !other->figure ||
+            fabs(other->gap_m - lay->own->gap_m) > LEAST_LENGTH_M)
+            continue;
+        const dw_xy from = i % 2 ? other->figure->to : other->figure->from,
+                    onward = dw_xy_offset(from, other->centre_m);
+        if (length_of(dw_xy_offset(at_m, from)) < LEAST_LENGTH_M &&
+            dw_xy_dot(end.outward, onward) > 0 &&
+            fabs(dw_xy_cross(end.outward, onward)) < LEAST_JUNCTION_SINE * length_of(onward))
+            return true;
+    }
+    return false;
 }
 
 /* Pixels resolve a figure's plume once it has come further than one, and is as wide. */
@@ -259,11 +315,7 @@ static double last_offset_m(const dw_near_origin *origin, double pixel_m)
 void dw_outline_lay(const dw_near_origins *origins, const dw_near_origin *own,
                     dw_near_points *points)
 {
-    const double width_m = dw_figure_area(own->figure) / own->size_m;
-    layout lay = {own, origins->pixel_m,
-                  own->is_line &&
-                      own->size_m > SLENDERNESS * (dw_max(width_m, THIN_M) + own->gap_m),
-                  .points = points};
+    layout lay = {own, origins->pixel_m, .points = points};
     const double last_m = last_offset_m(own, lay.pixel_m),
                  reach_m = dw_max(DW_NEAR_REACH_PIXELS * lay.pixel_m, 2 * JUNCTION_M) + last_m;
     for (const dw_near_origin *other = origins->items; other < DW_END(origins); other++)
@@ -271,11 +323,17 @@ void dw_outline_lay(const dw_near_origins *origins, const dw_near_origin *own,
             DW_PUSH(&lay.neighbours, other);
 
     DW_AUTO_FREE const side_list sides = outline_of(own->figure);
+    const double width_m = dw_figure_area(own->figure) / own->size_m;
+    int continued_ends = 0;
+    for (size_t i = 1; own->is_line && i < sides.count; i += 2)
+        continued_ends += sides.items[i].is_continued = is_continued(&lay, sides.items[i]);
+    lay.is_slender =
+        continued_ends == 2 ||
+        (own->is_line && own->size_m > SLENDERNESS * (dw_max(width_m, THIN_M) + own->gap_m));
     lay_curve(&lay, &sides, 0);
-    if (own->gap_m < LEAST_LENGTH_M)
-        lay_beside_edge(&lay, &sides, width_m);
-    for (double offset_m = dw_max(FIRST_OFFSET_GAPS * own->gap_m, LEAST_LENGTH_M);
-         offset_m < last_m;) {
+    lay_beside_edge(&lay, &sides, width_m);
+    const double first_gaps = width_m < THIN_M ? FIRST_THIN_OFFSET_GAPS : FIRST_OFFSET_GAPS;
+    for (double offset_m = dw_max(first_gaps * own->gap_m, LEAST_LENGTH_M); offset_m < last_m;) {
         lay_curve(&lay, &sides, offset_m);
         offset_m *= offset_m < own->size_m ? NEAR_RATIO : FAR_RATIO;
     }

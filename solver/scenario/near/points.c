@@ -6,7 +6,7 @@
 #include "solver/scenario/near/outlines.h"
 #include "solver/scenario/near/spirals.h"
 
-/* A figure acts as a point if it is no larger than this many gaps. */
+/* A source of one figure acts as a point if it is no larger than this many gaps. */
 #define POINT_GAPS 4.0
 
 /* Downwash at a stack's tip lowers its plume by up to this many diameters. */
@@ -59,10 +59,11 @@ static dw_near_origin origin_of_part(const dw_source *source, const dw_source_pa
     const dw_figure_moments spread = dw_figure_measure(&part->figure, 1);
     const double size_m = sqrt(12 * (spread.xx + spread.yy)),
                  gap_m = fmax(fabs(part->z_m - level_m) - part->depth_m / 2, 0);
+    const bool is_point = size_m == 0 || (source->part_count == 1 && size_m <= POINT_GAPS * gap_m);
     return (dw_near_origin){{spread.x, spread.y},
                             size_m,
                             gap_m,
-                            size_m > POINT_GAPS * gap_m ? &part->figure : NULL,
+                            is_point ? NULL : &part->figure,
                             dw_figure_bounds(&part->figure),
                             source->shape == DW_SOURCE_LINE};
 }
