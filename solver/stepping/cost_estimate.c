@@ -9,8 +9,13 @@
 #include "solver/state/puff_remap.h"
 #include "solver/transport/transport.h"
 
-/* These are a fifth or so above the peaks of runs with diffusion and maps. */
-enum { BYTES_PER_CELL = 540, BYTES_PER_VALUE = 40, THETA_BYTES_PER_VALUE = 48, WET_BYTES_PER_VALUE = 24 };
+/* These are a little above the peaks of runs on two ranks with stiff diffusion and maps. */
+enum {
+    BYTES_PER_CELL = 540,
+    BYTES_PER_VALUE = 44,
+    THETA_BYTES_PER_VALUE = 48,
+    WET_BYTES_PER_VALUE = 24
+};
 enum { BYTES_PER_PIXEL_VALUE = 112, BYTES_PER_RECEPTOR_VALUE = 400, BYTES_PER_PEAK = 48 };
 
 enum { BYTES_PER_SHOWN_VALUE = 48 }; /* while a field file is refined round the puffs */
@@ -38,8 +43,9 @@ double dw_cost_estimate_bytes(const dw_scenario *scenario, double cells)
     bool washes_out = false;
     for (size_t i = 0; i < scenario->species_count; i++)
         washes_out |= scenario->species[i].wet_per_s > 0 || scenario->species[i].wet_per_mm > 0;
-    const int value_bytes = BYTES_PER_VALUE + washes_out * WET_BYTES_PER_VALUE +
-                            (scenario->time.integrator == DW_INTEGRATOR_THETA) * THETA_BYTES_PER_VALUE;
+    const int value_bytes =
+        BYTES_PER_VALUE + washes_out * WET_BYTES_PER_VALUE +
+        (scenario->time.integrator == DW_INTEGRATOR_THETA) * THETA_BYTES_PER_VALUE;
     const double values = (double)dw_transport_stride(scenario->species_count);
     double pixel_values = 0;
     for (size_t i = 0; i < scenario->species_count; i++)

@@ -14,7 +14,7 @@ from support.server import Server, assert_problem, wait_until
 
 
 def many_species(**keys):
-    """A plume in which each cell counts as 17 kB."""
+    """A plume in which each cell counts as 18 kB."""
     tracers = {"SMOKE": {"molar_mass_g_mol": 46}} | {f"T{i}": {} for i in range(399)}
     return small_plume(tracers=tracers, maps={"cells": 0}, receptors={}, **keys)
 

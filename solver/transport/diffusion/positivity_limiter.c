@@ -9,13 +9,17 @@
  * a hundredth of a contrast passes right through any other cell, so it takes no rounds. */
 #define STIFF_ABOVE 0.25
 
-/* A cell whose factors may rise keeps rows for the rounds, in shares of its outflow: its content,
- * the factor beyond which it has nothing to gain, its next factor, and each face's inflow. */
-enum { CONTENT, ENOUGH, RAISED, INFLOWS };
+/* The rounds read these rows of a cell whose factors may rise, in shares of its outflow: its
+ * content, the factor beyond which it has nothing to gain, and each face's inflow. */
+enum { CONTENT, ENOUGH, INFLOWS };
+
+/* There is room to keep the rows of about a quarter of the cells. Any others are found anew in each
+ * round, which bounds the memory. */
+static const double KEPT_ROWS_PER_CELL = 1.5;
 
 typedef struct {
     int32_t position;
-    size_t first_value; /* of its rows */
+    const double *rows; /* null if they are not kept */
 } pending_cell;
 
 typedef struct {
@@ -23,6 +27,12 @@ typedef struct {
     double *rows;
     size_t value_count, capacity;
 } pending_list;
+
+/* Amounts are in ppb m3/s, and the content counts as spread over the step. */
+typedef struct {
+    double fluxes[DW_MAX_CELL_FACES * DW_MAX_WIDTH]; /* inwards */
+    double content[DW_MAX_WIDTH], outflow[DW_MAX_WIDTH], enough[DW_MAX_WIDTH];
+} cell_balance;
 
 typedef struct {
     const dw_flux_stencil *stencil;
@@ -32,16 +42,16 @@ typedef struct {
     double step_s;
 } kernel_args;
 
-/* Returns the cell's rows, which are valid until the next call. */
+/* Returns where to keep the cell's rows, or null if there is no room. */
 static double *add_pending(pending_list *pending, size_t position, size_t value_count)
 {
-    DW_PUSH(&pending->cells, (pending_cell){(int32_t)position, pending->value_count});
-    pending->value_count += value_count;
-    if (pending->value_count > pending->capacity) {
-        pending->capacity = 2 * pending->value_count;
-        pending->rows = dw_reallocate(pending->rows, pending->capacity, sizeof(double));
+    double *rows = NULL;
+    if (pending->value_count + value_count <= pending->capacity) {
+        rows = pending->rows + pending->value_count;
+        pending->value_count += value_count;
     }
-    return pending->rows + pending->value_count - value_count;
+    DW_PUSH(&pending->cells, (pending_cell){(int32_t)position, rows});
+    return rows;
 }
 
 DW_KERNEL size_t cell_at(const kernel_args *args, size_t position)
@@ -57,76 +67,94 @@ DW_KERNEL const double *factors_beyond(int width, const kernel_args *args, size_
            (size_t)sweep->neighbours[(size_t)sweep->first_face[position] + face] * width;
 }
 
-/* Sets a cell's factors from its content alone; dw_min ignores the NaN of 0/0. Amounts are in
- * ppb m3/s, and the content counts as spread over the step. */
-DW_KERNEL void find_first_factor(int width, int face_count, const kernel_args *args,
-                                 size_t position, pending_list *pending)
+DW_KERNEL void find_balance(int width, int face_count, const kernel_args *args, size_t position,
+                            cell_balance *restrict balance)
 {
     const size_t cell = cell_at(args, position);
-    double fluxes[DW_MAX_CELL_FACES * DW_MAX_WIDTH], net[DW_MAX_WIDTH] = {0},
-                                                     gross[DW_MAX_WIDTH] = {0};
+    double net[DW_MAX_WIDTH] = {0}, gross[DW_MAX_WIDTH] = {0};
     dw_flux_stencil_apply(width, face_count, args->stencil, position, args->values, args->at_nodes,
-                          fluxes);
+                          balance->fluxes);
     DW_UNROLLED
     for (int k = 0; k < face_count; k++)
         DW_EACH_LANE (lane, width) {
-            const double flux = fluxes[k * width + lane];
+            const double flux = balance->fluxes[k * width + lane];
             net[lane] = k ? net[lane] + flux : flux;
             gross[lane] = k ? gross[lane] + fabs(flux) : fabs(flux);
         }
     const double m3_s = args->stencil->mesh->volumes_m3[cell] * (1 / args->step_s);
-    double content[DW_MAX_WIDTH], outflow[DW_MAX_WIDTH], enough[DW_MAX_WIDTH];
-    dw_sweep_prefetch(width, args->values + cell * width);
     DW_EACH_LANE (lane, width) {
-        content[lane] = args->ppb[cell * width + lane] * m3_s;
-        outflow[lane] = (gross[lane] - net[lane]) / 2;
-        args->factors[cell * width + lane] = dw_min(content[lane] / outflow[lane], 1);
+        const double content = balance->content[lane] = args->ppb[cell * width + lane] * m3_s;
+        const double outflow = balance->outflow[lane] = (gross[lane] - net[lane]) / 2;
+        balance->enough[lane] =
+            outflow + dw_min(content + net[lane], 0) - args->negligible_ppb[lane] * m3_s;
     }
-    if (args->step_s * args->decays_per_s[cell] <= STIFF_ABOVE)
-        return;
-    int64_t may_rise = 0;
-    DW_ANY_LANE (lane, width, may_rise) {
-        enough[lane] = outflow[lane] + dw_min(content[lane] + net[lane], 0) -
-                       args->negligible_ppb[lane] * m3_s;
-        may_rise |= content[lane] < enough[lane];
-    }
-    if (!may_rise)
-        return;
-    double *restrict rows = add_pending(pending, position, (size_t)(INFLOWS + face_count) * width);
+}
+
+DW_KERNEL void fill_rows(int width, int face_count, const cell_balance *balance,
+                         double *restrict rows)
+{
     double per_outflow[DW_MAX_WIDTH];
     DW_EACH_LANE (lane, width) {
-        per_outflow[lane] = 1 / outflow[lane];
-        rows[CONTENT * width + lane] = content[lane] * per_outflow[lane];
-        rows[ENOUGH * width + lane] =
-            content[lane] < enough[lane] ? enough[lane] * per_outflow[lane] : 0;
+        const double content = balance->content[lane], enough = balance->enough[lane];
+        per_outflow[lane] = 1 / balance->outflow[lane];
+        rows[CONTENT * width + lane] = content * per_outflow[lane];
+        rows[ENOUGH * width + lane] = content < enough ? enough * per_outflow[lane] : 0;
     }
     DW_UNROLLED
     for (int k = 0; k < face_count; k++)
         DW_EACH_LANE (lane, width)
             rows[(INFLOWS + k) * width + lane] =
-                dw_max(fluxes[k * width + lane], 0) * per_outflow[lane];
+                dw_max(balance->fluxes[k * width + lane], 0) * per_outflow[lane];
 }
 
-/* Finds a cell's next factors. Returns whether they may rise again. */
-DW_KERNEL bool raise_factor(int width, int face_count, const kernel_args *args, size_t position,
-                            double *restrict rows)
+/* Sets a cell's factors from its content alone; dw_min ignores the NaN of 0/0. */
+DW_KERNEL void find_first_factor(int width, int face_count, const kernel_args *args,
+                                 size_t position, pending_list *pending)
 {
+    const size_t cell = cell_at(args, position);
+    cell_balance balance;
+    find_balance(width, face_count, args, position, &balance);
+    dw_sweep_prefetch(width, args->values + cell * width);
+    DW_EACH_LANE (lane, width)
+        args->factors[cell * width + lane] =
+            dw_min(balance.content[lane] / balance.outflow[lane], 1);
+    if (args->step_s * args->decays_per_s[cell] <= STIFF_ABOVE)
+        return;
+    int64_t may_rise = 0;
+    DW_ANY_LANE (lane, width, may_rise)
+        may_rise |= balance.content[lane] < balance.enough[lane];
+    double *rows =
+        may_rise ? add_pending(pending, position, (size_t)(INFLOWS + face_count) * width) : NULL;
+    if (rows)
+        fill_rows(width, face_count, &balance, rows);
+}
+
+/* Puts a cell's next factors in `raised`. Returns whether they may rise again. */
+DW_KERNEL bool raise_factor(int width, int face_count, const kernel_args *args, pending_cell cell,
+                            double *restrict raised)
+{
+    double found[(INFLOWS + DW_MAX_CELL_FACES) * DW_MAX_WIDTH];
+    const double *rows = cell.rows ? cell.rows : found;
+    if (!cell.rows) {
+        cell_balance balance;
+        find_balance(width, face_count, args, cell.position, &balance);
+        fill_rows(width, face_count, &balance, found);
+    }
     double sure[DW_MAX_WIDTH];
     DW_EACH_LANE (lane, width)
         sure[lane] = rows[CONTENT * width + lane];
     DW_UNROLLED
     for (int k = 0; k < face_count; k++) {
-        const double *beyond = factors_beyond(width, args, position, k);
+        const double *beyond = factors_beyond(width, args, cell.position, k);
         DW_EACH_LANE (lane, width)
             sure[lane] += rows[(INFLOWS + k) * width + lane] * beyond[lane];
     }
-    const double *factors = args->factors + cell_at(args, position) * width;
+    const double *factors = args->factors + cell_at(args, cell.position) * width;
     int64_t may_rise = 0;
     DW_ANY_LANE (lane, width, may_rise) {
         const double enough = rows[ENOUGH * width + lane], more = dw_min(sure[lane], 1);
-        const double raised = factors[lane] < enough ? more : factors[lane];
-        rows[RAISED * width + lane] = raised;
-        may_rise |= raised < enough;
+        raised[lane] = factors[lane] < enough ? more : factors[lane];
+        may_rise |= raised[lane] < enough;
     }
     return may_rise;
 }
@@ -183,15 +211,14 @@ DW_KERNEL void raise_factors(int width, const kernel_args *args, pending_list pe
     if (!dw_comm_any(mesh->comm, count > 0))
         return;
     DW_AUTO_FREE bool *may_rise = DW_NEW(bool, count);
+    DW_AUTO_FREE double *raised = dw_reallocate(NULL, count, width * sizeof *raised);
     for (int round = 0; round < rounds; round++) {
         for (size_t i = 0; i < count; i++)
-            may_rise[i] =
-                DW_WITH_FACE_COUNT(args->stencil->sweep, cells[i].position, width, raise_factor,
-                                   args, cells[i].position, pending.rows + cells[i].first_value);
+            may_rise[i] = DW_WITH_FACE_COUNT(args->stencil->sweep, cells[i].position, width,
+                                             raise_factor, args, cells[i], raised + i * width);
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
-            memcpy(args->factors + cell_at(args, cells[i].position) * width,
-                   pending.rows + cells[i].first_value + (size_t)RAISED * width,
+            memcpy(args->factors + cell_at(args, cells[i].position) * width, raised + i * width,
                    width * sizeof(double));
             cells[kept] = cells[i];
             kept += may_rise[i];
@@ -219,7 +246,9 @@ DW_KERNEL void limit_and_update(int width, const dw_diffusion_operator *diffusio
                               block->cell_work[1],
                               step_s};
 
-    pending_list pending = {0};
+    const size_t capacity = (size_t)(KEPT_ROWS_PER_CELL * mesh.owned_count) * width;
+    pending_list pending = {.rows = dw_reallocate(NULL, capacity, sizeof(double)),
+                            .capacity = capacity};
     find_first_factors(width, &args, (dw_array_ref){block->cell_work[0], width * sizeof(double)},
                        &pending);
     raise_factors(width, &args, pending, rounds);
