@@ -209,7 +209,7 @@ export function TimeChart(props: Props) {
           >
             <i style={{ background: curve.colour }} />
             <span>{curve.label}</span> <b>{reading(curve, read_s)}</b>
-            {flagged?.has(curve.label) && "over"}
+            {flagged?.has(curve.label) && <small>was over</small>}
             {curve.compared && <small> {comparedReading(curve)}</small>}
           </li>
         ))}

@@ -53,8 +53,8 @@ function columnUnit(run: Run, species: string): Unit {
   return ugPerPpb ? { name: "mg/m²", perPpb: ugPerPpb / 1000 } : { name: "ppb m", perPpb: 1 };
 }
 
-function categoricalColourMap(field: string, count: number): ColourMap {
-  const scale = categoricalScale(field, count);
+function categoricalColourMap(field: string, count: number, dark: boolean): ColourMap {
+  const scale = categoricalScale(field, count, dark);
   return {
     title: field === "rank" ? "Owning rank" : "Refinement level",
     scale,
@@ -152,7 +152,7 @@ export function useColourMap(picture: Picture, overrides: Overrides = {}): Colou
             kind.diverging,
             background_ppb,
           )
-        : categoricalColourMap(field, bands),
+        : categoricalColourMap(field, bands, dark),
     [key], // eslint-disable-line react-hooks/exhaustive-deps -- a new object causes a repaint
   );
 }

@@ -7,6 +7,7 @@ import {
   interpolateMagma,
   interpolateRdBu,
   interpolateViridis,
+  interpolateYlGnBu,
   schemeTableau10,
 } from "d3-scale-chromatic";
 
@@ -135,7 +136,7 @@ export function speciesScale(extent: Extent, kind: ScaleKind, dark: boolean): Co
   const [low, high] = extent;
   if (!kind.logarithmic) {
     const position = scaleLinear(extent, [0, 1]).clamp(true);
-    return { position, palette, extent, ticks: position.ticks(5) };
+    return { position, palette, extent, ticks: [...new Set([...extent, ...position.ticks(5)])] };
   }
   if (kind.diverging) {
     const sizes = [...new Set([high, ...decades(10 ** Math.floor(Math.log10(high)), 2)])];
@@ -157,10 +158,11 @@ export function categoryColour(index: number): string {
   return schemeTableau10[index % schemeTableau10.length];
 }
 
-/** A band of colour for each of `count` levels or ranks. */
-export function categoricalScale(field: string, count: number): ColourScale {
+/** A band of colour for each of `count` levels or ranks. Level 0 is nearest the page's own. */
+export function categoricalScale(field: string, count: number, dark: boolean): ColourScale {
+  const colourOfLevel = dark ? interpolateViridis : interpolateYlGnBu;
   const colourOfBand = (band: number) =>
-    field === "rank" ? categoryColour(band) : interpolateViridis((band + 0.5) / count);
+    field === "rank" ? categoryColour(band) : colourOfLevel((band + 0.5) / count);
   return {
     position: (band) => (band + 0.5) / count,
     palette: makePalette((t) => colourOfBand(Math.floor(t * count))),

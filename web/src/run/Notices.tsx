@@ -121,7 +121,7 @@ function RunNotice() {
   if (run.state === "failed")
     return (
       <Notice title="The run failed." severe>
-        {run.error} This is its last good state; you can branch from an earlier one.
+        The reason: {run.error}. This is its last good state; you can branch from an earlier one.
       </Notice>
     );
   if (run.state === "paused" && run.reason)

@@ -13,7 +13,7 @@ import { useZoom } from "./useZoom";
 
 /** A picture keeps its aspect ratio between this and its reciprocal. */
 const MIN_ASPECT = 0.05;
-/** On a narrower picture the buttons would overlap, so they stand out beyond its sides. */
+/** On a narrower picture the buttons would overlap, so they stand in its container's corners. */
 const MIN_BUTTONS_WIDTH_PX = 320;
 const DEBOUNCE_MS = 150;
 const ZOOM_STEP = 2;
@@ -55,9 +55,7 @@ export function PlotFrame(props: Props) {
   const element = useRef<HTMLDivElement>(null);
   const container = useSize(element);
   const size = container && fit(container, props.extent, props.stretched);
-  const spare = size
-    ? Math.max(0, Math.min(MIN_BUTTONS_WIDTH_PX, container.width) - size.width) / 2
-    : 0;
+  const spare = size && size.width < MIN_BUTTONS_WIDTH_PX ? (container.width - size.width) / 2 : 0;
   const marginLeft = axisMargin(props.extent[1], props.extent[3]);
   return (
     <div ref={element} class="plot-container" style={{ marginLeft, "--spare": `${spare}px` }}>

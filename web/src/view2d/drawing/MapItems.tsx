@@ -104,6 +104,7 @@ function Dots({ dots, area }: { dots: Dot[]; area: PlotArea }) {
       <path class="reach" d={all} onClick={choose} />
       <path class="halo" d={all} />
       <path d={all} />
+      <path class="over-halo" d={over} />
       <path class="over" d={over} />
       {named && (
         <text x={named.x} y={named.y - 11} text-anchor="middle">
