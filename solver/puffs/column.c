@@ -42,20 +42,18 @@ void dw_puff_column_add_profiles(dw_puff_column *column)
 }
 
 /* Sums the layers in pairs, which takes the moments to the next coarser grid. */
-DW_KERNEL void coarsen(dw_puff_column *column)
+DW_KERNEL void coarsen(ptrdiff_t length, dw_puff_column *column)
 {
-    enum { PAIRS = DW_PUFF_LAYERS / 2 + DW_PUFF_LANES, PAIRED = 2 * PAIRS };
-    const ptrdiff_t odd = column->first & 1;
+    const ptrdiff_t pairs = (length / 2 / DW_PUFF_LANES + 1) * DW_PUFF_LANES,
+                    odd = column->first & 1;
     for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++) {
         double *row = column->moments[moment];
-        _Alignas(64) double aligned[PAIRED];
-#pragma omp simd
-        for (ptrdiff_t k = 0; k < PAIRED; k++)
-            aligned[k] = ((k >= odd) & (k < DW_PUFF_LAYERS + odd)) ? row[k - odd] : 0;
-#pragma omp simd
-        for (ptrdiff_t j = 0; j < PAIRS; j++)
+        _Alignas(64) double aligned[DW_PUFF_LAYERS + 2 * DW_PUFF_LANES];
+        DW_EACH_LAYER_OF (k, 2 * pairs)
+            aligned[k] = ((k >= odd) & (k < length + odd)) ? row[k - odd] : 0;
+        DW_EACH_LAYER_OF (j, pairs)
             row[j] = aligned[2 * j] + aligned[2 * j + 1];
-        memset(row + PAIRS, 0, (DW_PUFF_LAYERS - PAIRS) * sizeof *row);
+        memset(row + pairs, 0, (length - pairs) * sizeof *row);
     }
     column->level--;
     column->count = ((int)odd + column->count + 1) / 2;
@@ -63,7 +61,7 @@ DW_KERNEL void coarsen(dw_puff_column *column)
 }
 
 /* Moves the moments to another window of their grid. */
-DW_KERNEL void shift(dw_puff_column *column, int first, int count)
+DW_KERNEL void shift(ptrdiff_t length, dw_puff_column *column, int first, int count)
 {
     const ptrdiff_t by = first - column->first;
     double below[DW_PUFF_MOMENTS] = {0}, above[DW_PUFF_MOMENTS] = {0};
@@ -78,12 +76,12 @@ DW_KERNEL void shift(dw_puff_column *column, int first, int count)
     _Alignas(64) dw_puff_row moved[DW_PUFF_MOMENTS];
     for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++) {
         const double *row = column->moments[moment];
-        DW_EACH_LAYER (k) {
+        DW_EACH_LAYER_OF (k, length) {
             const double number = dw_puff_layer_numbers[k];
             moved[moment][k] = ((number >= low) & (number < high)) ? row[k + by] : 0;
         }
     }
-    DW_EACH_LAYER (k)
+    DW_EACH_LAYER_OF (k, length)
         DW_EACH_MOMENT (moment)
             column->moments[moment][k] = moved[moment][k];
     DW_EACH_MOMENT (moment) {
@@ -111,9 +109,9 @@ DW_VECTOR_PATHS static void regrid(dw_puff_column *column, int coarser, int firs
     if (column->profiles && (coarser > 0 || first != column->first || count < column->count))
         regrid_profiles(column, coarser, first, count);
     for (int i = 0; i < coarser; i++)
-        coarsen(column);
+        DW_WITH_LENGTH(column->count, coarsen, column);
     if (first != column->first || count < column->count)
-        shift(column, first, count);
+        DW_WITH_LENGTH(count > column->count ? count : column->count, shift, column, first, count);
     column->first = first;
     column->count = count;
 }
@@ -159,6 +157,21 @@ void dw_puff_column_deepen(dw_puff_column *column, dw_puff_grid grid, double hei
     }
 }
 
+/* The other's window lies within the column's. */
+DW_KERNEL void blend(ptrdiff_t length, dw_puff_column *column, const dw_puff_column *other,
+                     double share)
+{
+    const ptrdiff_t by = other->first - column->first;
+    const double low = (double)by;
+    DW_EACH_MOMENT (moment) {
+        double *row = column->moments[moment];
+        const double *added = other->moments[moment];
+        DW_EACH_LAYER_OF (k, length)
+            row[k] = (1 - share) * row[k] +
+                     share * (dw_puff_layer_numbers[k] >= low ? added[k - by] : 0);
+    }
+}
+
 DW_VECTOR_PATHS void dw_puff_column_merge(dw_puff_column *column, dw_puff_column *other,
                                           double share)
 {
@@ -179,16 +192,8 @@ DW_VECTOR_PATHS void dw_puff_column_merge(dw_puff_column *column, dw_puff_column
     const int finer = other->level - column->level;
     regrid(other, finer, other->first >> finer, (other->first + other->count - 1) >> finer);
 
-    const ptrdiff_t by = other->first - column->first;
-    const double low = (double)by;
-    DW_EACH_MOMENT (moment) {
-        double *row = column->moments[moment];
-        const double *added = other->moments[moment];
-        DW_EACH_LAYER (k)
-            row[k] = (1 - share) * row[k] +
-                     share * (dw_puff_layer_numbers[k] >= low ? added[k - by] : 0);
-    }
-    const size_t stride = column->stride, skipped = by * stride;
+    DW_WITH_LENGTH(column->count, blend, column, other, share);
+    const size_t stride = column->stride, skipped = (other->first - column->first) * stride;
     for (size_t i = 0; column->profiles && i < column->count * stride; i++)
         column->profiles[i] =
             (1 - share) * column->profiles[i] + (i >= skipped && i < skipped + other->count * stride

@@ -1,8 +1,8 @@
 /* Rows of one value for each layer of a puff's column, and loops and sums over them.
  *
- * A loop takes the whole row, whatever number of layers is in use, since the mispredicted end of a
- * shorter one would cost more than the rest of it. Sums are kept in eight lanes, so that every
- * vector path adds in the same order. */
+ * A loop takes the whole row or its usual length, whatever number of layers is in use, since the
+ * mispredicted end of a shorter one would cost more than the rest of it. Sums are kept in eight
+ * lanes, so that every vector path adds in the same order. */
 #pragma once
 
 #include <string.h>
@@ -11,14 +11,23 @@
 
 enum { DW_PUFF_LAYERS = 64, DW_PUFF_LANES = 8 };
 
+/* Over level ground, the error of so many layers is well below that of the sub-steps. */
+enum { DW_PUFF_USUAL_LAYERS = 40 };
+
 typedef double dw_puff_row[DW_PUFF_LAYERS];
 typedef double dw_puff_lanes[DW_PUFF_LANES];
 typedef double dw_puff_pair __attribute__((vector_size(2 * sizeof(double))));
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name to declare */
-#define DW_EACH_LAYER(k) _Pragma("omp simd") for (ptrdiff_t k = 0; k < DW_PUFF_LAYERS; k++)
+#define DW_EACH_LAYER_OF(k, length) _Pragma("omp simd") for (ptrdiff_t k = 0; k < (length); k++)
+#define DW_EACH_LAYER(k) DW_EACH_LAYER_OF (k, DW_PUFF_LAYERS)
 #define DW_EACH_PUFF_LANE(i) _Pragma("omp simd") for (ptrdiff_t i = 0; i < DW_PUFF_LANES; i++)
 /* NOLINTEND(bugprone-macro-parentheses) */
+
+/* Calls a kernel whose first argument is a constant length that holds `count` layers. */
+#define DW_WITH_LENGTH(count, kernel, ...)                                                         \
+    ((count) <= DW_PUFF_USUAL_LAYERS ? kernel(DW_PUFF_USUAL_LAYERS, __VA_ARGS__)                   \
+                                     : kernel(DW_PUFF_LAYERS, __VA_ARGS__))
 
 /* 0, 1, 2 and so on. Converting a loop's index instead would halve the width of its vectors. */
 extern const dw_puff_row dw_puff_layer_numbers;

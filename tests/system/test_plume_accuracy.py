@@ -83,3 +83,17 @@ def test_a_stack_in_anothers_plume_reacts_as_on_a_fine_mesh(tmp_path):
     in_puffs, on_mesh = cases.stack_in_a_plume("day")
     np.testing.assert_allclose(cases.smog_effects(run(in_puffs, tmp_path / "puffs")),
                                cases.smog_effects(run(on_mesh, tmp_path / "mesh")), rtol=0.1)
+
+
+def test_a_risen_plume_in_stable_air_is_as_smooth_and_wide_as_with_finer_puffs(tmp_path):
+    """Its train has the fewest stages, and its older puffs the fewest sub-steps."""
+    def axis_and_flank(name, height_m, fineness):
+        x_m = np.geomspace(1300, 12e3, 40)
+        scenario = cases.in_weather("stable", 200, 30e3, cases.downwind_of(
+            np.tile(x_m, 2), np.r_[0 * x_m, 1.5 * np.sqrt(x_m)], height_m))
+        scenario["sources"]["stack"]["stack"] = {"diameter_m": 5, "exit_m_s": 25, "exit_k": 430}
+        return run(scenario | {"adaptation": {"puff_fineness": fineness}}, tmp_path / name)
+
+    height_m = axis_and_flank("rise", 0, 1).summary["release_heights_m"]["stack"]
+    usual, finer = (axis_and_flank(str(n), height_m, n).ug_m3["SO2"][-1] for n in (1, 3))
+    np.testing.assert_allclose(usual, finer, rtol=0.06)

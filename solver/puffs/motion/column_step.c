@@ -42,8 +42,8 @@ DW_KERNEL int walk(dw_puff_weather *weather, int level, const dw_puff_motion *mo
     return layer;
 }
 
-DW_VECTOR_PATHS static void fit_window(dw_puff_column *column, dw_puff_weather *weather,
-                                       const dw_puff_motion *motion, double drift_m)
+DW_KERNEL void fit_window(dw_puff_column *column, dw_puff_weather *weather,
+                          const dw_puff_motion *motion, double drift_m)
 {
     int level;
     do {
@@ -76,9 +76,9 @@ typedef struct {
 } local_flow;
 
 /* Vertical motion is differenced centrally, or upwind where the cell Peclet number is above 2. */
-DW_VECTOR_PATHS static void find_exchange(const dw_puff_column *column, double unit_m,
-                                          const dw_puff_layers *known, const dw_puff_motion *motion,
-                                          const local_flow *flow, dw_puff_mixing *shares)
+DW_KERNEL void find_exchange(ptrdiff_t length, const dw_puff_column *column, double unit_m,
+                             const dw_puff_layers *known, const dw_puff_motion *motion,
+                             const local_flow *flow, dw_puff_mixing *shares)
 {
     const dw_puff_layers layers = *known;
     const double duration_s = motion->duration_s, mixing_s = motion->mixing * duration_s;
@@ -88,7 +88,7 @@ DW_VECTOR_PATHS static void find_exchange(const dw_puff_column *column, double u
                  own_m2 = motion->rise_variance_m2 / 2;
     const int last = column->count - 1;
     const double faces = last;
-    DW_EACH_LAYER (k) { /* the face above it */
+    DW_EACH_LAYER_OF (k, length) { /* the face above it */
         const double number = dw_puff_layer_numbers[k], above_per_m = layers.per_thickness_m[k + 1];
         const double height_m = unit_m * (first + 1 + number) * (first + 1 + number);
         /* The rise fades over the last layer below the ceiling, so the result is continuous. */
@@ -101,6 +101,8 @@ DW_VECTOR_PATHS static void find_exchange(const dw_puff_column *column, double u
         shares->up[k] = (even_m + half_drift_m) * (is_face * layers.per_thickness_m[k]);
         shares->down[k + 1] = (even_m - half_drift_m) * (is_face * above_per_m);
     }
+    DW_EACH_LAYER_OF (k, DW_PUFF_LAYERS - length)
+        shares->up[length + k] = shares->down[length + k + 1] = 0;
     const double end = first + column->count,
                  at_top_m = lifted_m + lifted_share * unit_m * end * end;
     if (end == dw_puff_grid_layer_count(column->level))
@@ -176,8 +178,9 @@ static void find_local_winds(const dw_puff_column *column, const dw_puff_weather
     }
 }
 
-void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff_weather *weather,
-                                 const dw_puff_motion *motion, dw_puff_mixing *mixing)
+DW_VECTOR_PATHS void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff_weather *weather,
+                                                 const dw_puff_motion *motion,
+                                                 dw_puff_mixing *mixing)
 {
     const local_flow flow = local_flow_of(column, weather, motion->source_m);
     const double lifted_m =
@@ -193,8 +196,8 @@ void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff_weather *weathe
         mixing->east_m_s = layers.east_m_s;
         mixing->north_m_s = layers.north_m_s;
     }
-    find_exchange(column, dw_puff_grid_unit_m(weather->grid, column->level), &layers, motion, &flow,
-                  mixing);
+    DW_WITH_LENGTH(count, find_exchange, column, dw_puff_grid_unit_m(weather->grid, column->level),
+                   &layers, motion, &flow, mixing);
     mixing->duration_s = motion->duration_s;
     mixing->variance_m2 = motion->variance_m2;
     mixing->column = column;

@@ -11,10 +11,6 @@
  * the vertical variance. */
 #define SUBSTEP_SHARE (1.0 / 3)
 
-/* With so many layers, their error is well below that of the sub-steps. That is not so where a thin
- * plume meets a slope. */
-enum { USUAL_LAYERS = 40 };
-
 /* Appends a loss that lies along the path from `before` to `after`, and returns its shares. */
 static double *add_loss(dw_puffs *puffs, const dw_marching_puff *own, dw_puff_loss_kind kind,
                         dw_puff_moments before, dw_puff_moments after)
@@ -66,8 +62,9 @@ static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
         .rise_m = to.rise_m - from.rise_m,
         .rise_variance_m2 = to.vertical_m2 - from.vertical_m2,
         .ceiling_m = rise->ceiling_m,
-        .most_layers =
-            step->fineness > 1 || step->weather->has_terrain ? DW_PUFF_LAYERS : USUAL_LAYERS,
+        /* A thin plume that meets a slope needs them all. */
+        .most_layers = step->fineness > 1 || step->weather->has_terrain ? DW_PUFF_LAYERS
+                                                                        : DW_PUFF_USUAL_LAYERS,
     };
 }
 
