@@ -30,8 +30,8 @@
 /* The second stage is computed in units of this, which spares a multiplication of each moment. */
 #define SECOND_SCALE (DW_PUFF_EXTRAPOLATION - 1)
 
-/* A row of each of `width` columns, at [layer * width + lane]. The spare layer keeps rows from
- * falling on the same sets of the cache. */
+/* A row of each of `width` columns, at [layer * width + lane]. The spare layer also keeps rows
+ * from falling on the same sets of the cache. */
 typedef double rows[(DW_PUFF_LAYERS + 1) * DW_PUFF_LANES];
 
 enum { UP = DW_PUFF_MOMENTS, DOWN, EAST, NORTH, ROWS };
@@ -182,29 +182,32 @@ DW_KERNEL void sweep_up(int width, batch *work)
     }
 }
 
-/* Solves the first stage, makes the second move, and eliminates the second stage. */
+/* Solves the first stage, makes the second move, and eliminates the second stage. It reads the
+ * layer above back from the rows, since AVX2 has too few registers to carry both stages. */
 DW_KERNEL void sweep_down(int width, batch *work)
 {
-    carry first = {0}, above = {0};
+    dw_puff_lanes first_share = {0}, second_share = {0};
+    EACH_LANE (lane, width) {
+        PUT(work->first_stage, work->depth * width + lane, (dw_puff_moments){0});
+        PUT(work->moments, work->depth * width + lane, (dw_puff_moments){0});
+    }
     for (ptrdiff_t k = work->depth - 1; k >= 0; k--) {
         EACH_LANE (lane, width) {
             const ptrdiff_t i = k * width + lane;
             const dw_puff_moments one = dw_puff_moments_add(
-                GET(work->first_stage, i), first.share[lane], GET(first.moments, lane));
+                GET(work->first_stage, i), first_share[lane], GET(work->first_stage, i + width));
             const dw_puff_moments extrapolated =
                 dw_puff_moments_add(scaled(-1, GET(work->moments, i)),
                                     DW_PUFF_EXTRAPOLATION / SECOND_SCALE * work->per_pivot[i], one);
             const double up = DW_PUFF_GAMMA * work->up[i], down = DW_PUFF_GAMMA * work->down[i];
-            const double per_pivot = 1 / (1 + up + down - up * above.share[lane]);
+            const double per_pivot = 1 / (1 + up + down - up * second_share[lane]);
             const dw_puff_moments eliminated =
                 dw_puff_moments_add(moved_in(work, i, lane, 1 - DW_PUFF_GAMMA, extrapolated),
-                                    above.share[lane], GET(above.moments, lane));
+                                    second_share[lane], GET(work->moments, i + width));
             PUT(work->first_stage, i, one);
-            PUT(first.moments, lane, one);
             PUT(work->moments, i, eliminated);
-            PUT(above.moments, lane, eliminated);
-            first.share[lane] = down * work->per_pivot[i];
-            above.share[lane] = down * per_pivot;
+            first_share[lane] = down * work->per_pivot[i];
+            second_share[lane] = down * per_pivot;
             work->second_per_pivot[i] = per_pivot;
         }
     }
