@@ -179,8 +179,7 @@ double dw_transport_euler_limit_s(dw_transport *transport)
 static void step_block(dw_transport *transport, const dw_species_block *block, dw_boundary boundary,
                        double step_s, bool is_euler)
 {
-    dw_clean_air_find(&transport->advection.clean, transport->mesh, &transport->sweep, block,
-                      boundary.background_ppb);
+    dw_advection_find_clean_air(&transport->advection, block, boundary.background_ppb);
     /* Forward Euler takes both fluxes from the values at the start. */
     if (transport->diffusion && is_euler)
         memcpy(block->cell_work[0], block->ppb,

@@ -13,8 +13,8 @@ size_t dw_transport_stride(size_t species_count);
 dw_transport *dw_transport_create(const dw_mesh *mesh, size_t stride);
 void dw_transport_destroy(dw_transport *transport);
 
-/* Precomputes the sweep order and gradient weights, which the first step otherwise does. They are
- * not made on creation, since a mesh that is only shown takes no step. */
+/* Collective. Precomputes the sweep order and gradient weights, which the first step otherwise
+ * does. They are not made on creation, since a mesh that is only shown takes no step. */
 void dw_transport_prepare(dw_transport *transport);
 
 /* Frees the work space until the next step, which makes room for a new mesh or a field file. */

@@ -10,14 +10,18 @@
 #include "solver/transport/advection/upwinding.h"
 #include "solver/transport/kernel/boundary.h"
 
-/* `mesh` and `sweep` must outlive the result, which needs flows before its first step. It serves
- * blocks of `width` lanes. */
+/* Collective. `mesh` and `sweep` must outlive the result, which needs flows before its first step.
+ * It serves blocks of `width` lanes. */
 dw_upwinding dw_advection_create(const dw_mesh *mesh, const dw_sweep *sweep, int width);
 void dw_advection_destroy(dw_upwinding *upwinding);
 
 /* Collective. Takes what it needs of the faces' flows. Returns the largest Courant number of a 1 s
  * step. */
 double dw_advection_set_flows(dw_upwinding *upwinding, const double *flows_m3_s);
+
+/* Collective. Finds the clean air in the block's present values. */
+void dw_advection_find_clean_air(dw_upwinding *upwinding, const dw_species_block *block,
+                                 const double *background_ppb);
 
 /* Collective. The block's clean air must have been found, and `step_s` must obey DW_MAX_COURANT.
  * Without the predictor it is forward Euler. */

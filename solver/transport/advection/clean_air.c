@@ -30,6 +30,12 @@ DW_VECTOR_PATHS static departures measure(const double *ppb, size_t count,
     return most;
 }
 
+static void set_backgrounds(dw_clean_air *clean, int width, const double *background_ppb)
+{
+    for (int i = 0; i < DW_MAX_WIDTH; i++)
+        clean->background_ppb[i] = background_ppb[i % width];
+}
+
 /* Collective. A clean cell must hold all that it gives in a sub-step, so the tolerance is also
  * small beside any background. */
 static void set_tolerances(dw_clean_air *clean, dw_comm *comm, int width, const departures *by_run,
@@ -45,6 +51,15 @@ static void set_tolerances(dw_clean_air *clean, dw_comm *comm, int width, const 
         clean->tolerance_ppb[i] =
             dw_min(CLEAN_SHARE * most_ppb[i % width], spare_ppb > 0 ? spare_ppb : INFINITY);
     }
+}
+
+void dw_clean_air_set_tolerances(dw_clean_air *clean, const dw_mesh *mesh,
+                                 const dw_species_block *block, const double *background_ppb)
+{
+    set_backgrounds(clean, block->width, background_ppb);
+    const departures most =
+        measure(block->ppb, (size_t)mesh->owned_count * block->width, clean->background_ppb);
+    set_tolerances(clean, mesh->comm, block->width, &most, 1);
 }
 
 /* `linked` holds, for each face batch, 1 more than the batch that was last linked to it. */
@@ -97,8 +112,7 @@ void dw_clean_air_find(dw_clean_air *clean, const dw_mesh *mesh, const dw_sweep 
 {
     const size_t width = block->width, run_values = DW_SWEEP_BATCH_CELLS * width;
     const int32_t run_count = sweep->last_batch - 1;
-    for (size_t i = 0; i < DW_MAX_WIDTH; i++)
-        clean->background_ppb[i] = background_ppb[i % width];
+    set_backgrounds(clean, block->width, background_ppb);
     DW_AUTO_FREE departures *by_run = DW_NEW(departures, run_count);
     for (size_t at = 0, end = mesh->owned_count * width; at < end; at += run_values)
         by_run[at / run_values] = measure(

@@ -34,4 +34,8 @@ typedef struct {
 void dw_clean_air_find(dw_clean_air *clean, const dw_mesh *mesh, const dw_sweep *sweep,
                        const dw_species_block *block, const double *background_ppb);
 
+/* Collective. Sets the tolerances alone, for kernels that have no batches. */
+void dw_clean_air_set_tolerances(dw_clean_air *clean, const dw_mesh *mesh,
+                                 const dw_species_block *block, const double *background_ppb);
+
 void dw_clean_air_destroy(dw_clean_air *clean);

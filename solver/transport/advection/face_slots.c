@@ -85,8 +85,7 @@ static void give_reused_slots(dw_face_slots *slots, const dw_mesh *mesh, const d
 static void give_own_slots(dw_face_slots *slots, const dw_mesh *mesh, const dw_sweep *sweep)
 {
     const int32_t count = sweep->first_face[mesh->owned_count];
-    slots->first_own = (slots->count + DW_MAX_WIDTH - 1) / DW_MAX_WIDTH * DW_MAX_WIDTH;
-    slots->count = slots->first_own + count;
+    slots->first_own = dw_face_slots_add(slots, count);
     slots->across = DW_NEW(uint32_t, count);
 
     /* Every face has two slots, so either is their sum less the other. */
@@ -104,19 +103,31 @@ static void give_own_slots(dw_face_slots *slots, const dw_mesh *mesh, const dw_s
         slots->across[k] = sums[slots->across[k]] - (slots->first_own + k);
 }
 
-dw_face_slots dw_face_slots_create(const dw_mesh *mesh, const dw_sweep *sweep, int width)
+dw_face_slots dw_face_slots_create(const dw_mesh *mesh)
 {
     const uint32_t outer_count = mesh->face_count - mesh->first_shared_face;
-    dw_face_slots slots = {.count = outer_count + dw_halo_copy_count(mesh->face_halo),
-                           .by_cell_face = DW_NEW(uint32_t, sweep->first_face[mesh->owned_count]),
-                           .by_outer_face = DW_NEW(uint32_t, outer_count)};
+    const dw_face_slots slots = {.count = outer_count + dw_halo_copy_count(mesh->face_halo),
+                                 .by_outer_face = DW_NEW(uint32_t, outer_count)};
     for (uint32_t outer = 0; outer < outer_count; outer++)
         slots.by_outer_face[outer] = outer;
-    if (width == 1)
-        give_own_slots(&slots, mesh, sweep);
-    else
-        give_reused_slots(&slots, mesh, sweep);
     return slots;
+}
+
+uint32_t dw_face_slots_add(dw_face_slots *slots, uint32_t count)
+{
+    const uint32_t first = (slots->count + DW_MAX_WIDTH - 1) / DW_MAX_WIDTH * DW_MAX_WIDTH;
+    slots->count = first + count;
+    return first;
+}
+
+void dw_face_slots_assign(dw_face_slots *slots, const dw_mesh *mesh, const dw_sweep *sweep,
+                          int width)
+{
+    slots->by_cell_face = DW_NEW(uint32_t, sweep->first_face[mesh->owned_count]);
+    if (width == 1)
+        give_own_slots(slots, mesh, sweep);
+    else
+        give_reused_slots(slots, mesh, sweep);
 }
 
 void dw_face_slots_destroy(dw_face_slots *slots)

@@ -23,8 +23,16 @@ typedef struct {
     uint32_t *across;   /* by cell face: the neighbour's slot for it, or its entry in the halo */
 } dw_face_slots;
 
-dw_face_slots dw_face_slots_create(const dw_mesh *mesh, const dw_sweep *sweep, int width);
+/* It starts with only the face halo's. */
+dw_face_slots dw_face_slots_create(const dw_mesh *mesh);
 void dw_face_slots_destroy(dw_face_slots *slots);
+
+/* Returns the first of `count` new slots, which is aligned for vectors. */
+uint32_t dw_face_slots_add(dw_face_slots *slots, uint32_t count);
+
+/* Gives every cell face a slot, for a sweep of blocks with `width` lanes. */
+void dw_face_slots_assign(dw_face_slots *slots, const dw_mesh *mesh, const dw_sweep *sweep,
+                          int width);
 
 /* Must follow each change of the `count` cell faces' outward `rates`. */
 void dw_face_slots_set_flows(dw_face_slots *slots, const double *rates, size_t count);

@@ -12,36 +12,12 @@ typedef struct {
     const double *rates;
     dw_face_slots slots;
     double *ppb, *bounds, *face_values;
-    double step_s, predictor_s;
-    double background_ppb[DW_MAX_WIDTH], tolerance_ppb[DW_MAX_WIDTH];
+    dw_hancock scheme;
 } kernel_args;
 
 DW_KERNEL double *output_of(int width, const kernel_args *args, size_t k)
 {
     return args->face_values + dw_face_slots_output(width, &args->slots, k) * width;
-}
-
-DW_KERNEL bool is_clean(const kernel_args *args, int lane, double mean)
-{
-    return fabs(mean - args->background_ppb[lane]) <= args->tolerance_ppb[lane];
-}
-
-/* Hancock's predictor: the cell's value half a step on. The delta at the centre of side k is -1/3
- * of corner k's, and by the divergence theorem those four give the rate of change. `tendency` is
- * the sum over the faces of the rate times the opposite corner's delta. Clean air counts as the
- * background, with no slope. */
-DW_KERNEL double predict(const kernel_args *args, int lane, double mean, double *limiter,
-                         double tendency)
-{
-    const bool is_flat = is_clean(args, lane, mean);
-    *limiter = is_flat ? 0 : *limiter;
-    return (is_flat ? args->background_ppb[lane] : mean) +
-           *limiter * (tendency * (args->predictor_s * (1.0 / 6)));
-}
-
-DW_KERNEL double value_on_side(double predicted, double limiter, double opposite_delta)
-{
-    return predicted - limiter * (1.0 / 3) * opposite_delta;
 }
 
 DW_KERNEL void reconstruct(int width, int face_count, const kernel_args *args, size_t position,
@@ -66,17 +42,16 @@ DW_KERNEL void face_pass_regular(int width, const kernel_args *args, size_t posi
     double deltas[DW_CORNERS * DW_MAX_WIDTH], limiter[DW_MAX_WIDTH], predicted[DW_MAX_WIDTH];
     reconstruct(width, DW_CORNERS, args, position, first, deltas, limiter);
     DW_EACH_LANE (lane, width) {
-        const double tendency =
-            (rates[0] * deltas[lane] + rates[2] * deltas[2 * width + lane]) +
-            (rates[1] * deltas[width + lane] + rates[3] * deltas[3 * width + lane]);
-        predicted[lane] = predict(args, lane, mean[lane], &limiter[lane], tendency);
+        const double tendency = dw_hancock_tendency(rates, 1, deltas + lane, width);
+        predicted[lane] =
+            dw_hancock_predict(&args->scheme, lane, mean[lane], &limiter[lane], tendency);
     }
     DW_UNROLLED
     for (int side = 0; side < DW_CORNERS; side++) {
         double *face_value = output_of(width, args, first + side);
         DW_EACH_LANE (lane, width)
             face_value[lane] =
-                value_on_side(predicted[lane], limiter[lane], deltas[side * width + lane]);
+                dw_hancock_side_value(predicted[lane], limiter[lane], deltas[side * width + lane]);
     }
 }
 
@@ -95,21 +70,24 @@ DW_KERNEL void face_pass_hanging(int width, const dw_mesh *mesh, const kernel_ar
         DW_EACH_LANE (lane, width)
             tendency[lane] += args->rates[first + i] * deltas[faces[i].side * width + lane];
     DW_EACH_LANE (lane, width)
-        predicted[lane] = predict(args, lane, args->ppb[(size_t)cell * width + lane],
-                                  &limiter[lane], tendency[lane]);
+        predicted[lane] =
+            dw_hancock_predict(&args->scheme, lane, args->ppb[(size_t)cell * width + lane],
+                               &limiter[lane], tendency[lane]);
 
     for (int i = 0; i < face_count; i++) {
         double *face_value = output_of(width, args, first + i);
         const double *opposite = deltas + (ptrdiff_t)faces[i].side * width;
         if (faces[i].corner == DW_CENTRED) {
             DW_EACH_LANE (lane, width)
-                face_value[lane] = value_on_side(predicted[lane], limiter[lane], opposite[lane]);
+                face_value[lane] =
+                    dw_hancock_side_value(predicted[lane], limiter[lane], opposite[lane]);
         } else {
             const double *corner = deltas + (ptrdiff_t)faces[i].corner * width;
             DW_EACH_LANE (lane, width)
                 face_value[lane] =
-                    predicted[lane] +
-                    value_on_side(limiter[lane] * corner[lane], limiter[lane], opposite[lane]) / 2;
+                    predicted[lane] + dw_hancock_side_value(limiter[lane] * corner[lane],
+                                                            limiter[lane], opposite[lane]) /
+                                          2;
         }
     }
 }
@@ -120,7 +98,7 @@ DW_KERNEL void face_pass_clean(int width, const kernel_args *args, size_t first,
     for (size_t k = first; k < end; k++) {
         double *face_value = output_of(width, args, k);
         DW_EACH_LANE (lane, width)
-            face_value[lane] = args->background_ppb[lane];
+            face_value[lane] = args->scheme.background_ppb[lane];
     }
 }
 
@@ -137,7 +115,8 @@ DW_VECTOR_PATHS static void face_pass_single(const kernel_args *shared, size_t p
     const dw_cell_index *cells = args->cells + position;
     double *face_values = output_of(1, args, first);
     size_t clean_count = 0;
-    while (clean_count < count && is_clean(args, 0, args->ppb[cells[clean_count]]))
+    while (clean_count < count &&
+           dw_hancock_is_clean(&args->scheme, 0, args->ppb[cells[clean_count]]))
         clean_count++;
     if (clean_count == count) {
         face_pass_clean(1, args, first, first + count * DW_CORNERS);
@@ -171,18 +150,16 @@ DW_VECTOR_PATHS static void face_pass_single(const kernel_args *shared, size_t p
             limiter = dw_reconstruction_limit_corner(limiter, group.means[i], delta[corner],
                                                      group.bounds[i][corner][0],
                                                      group.bounds[i][corner][1]);
-        const double tendency =
-            (rate[0] * delta[0] + rate[2] * delta[2]) + (rate[1] * delta[1] + rate[3] * delta[3]);
-        const double predicted = predict(args, 0, group.means[i], &limiter, tendency);
+        const double tendency = dw_hancock_tendency(rate, 1, delta, 1);
+        const double predicted =
+            dw_hancock_predict(&args->scheme, 0, group.means[i], &limiter, tendency);
         DW_UNROLLED
         for (int side = 0; side < DW_CORNERS; side++)
             face_values[(size_t)i * DW_CORNERS + side] =
-                value_on_side(predicted, limiter, delta[side]);
+                dw_hancock_side_value(predicted, limiter, delta[side]);
     }
 }
 
-/* The flows are divergence-free, so face values may be taken relative to the background. Clean air
- * then stays as it is, to the bit, even if its value is negligible: its batch may be skipped. */
 DW_KERNEL void update_cell(int width, int face_count, const kernel_args *args, size_t cell,
                            size_t first)
 {
@@ -192,15 +169,12 @@ DW_KERNEL void update_cell(int width, int face_count, const kernel_args *args, s
         const size_t slot = dw_face_slots_input(width, &args->slots, first + i);
         const double *face_value = args->face_values + slot * width, rate = args->rates[first + i];
         DW_EACH_LANE (lane, width) {
-            const double part = rate * (args->background_ppb[lane] - face_value[lane]);
+            const double part = dw_hancock_gain(&args->scheme, lane, rate, face_value[lane]);
             change[lane] = i ? change[lane] + part : part;
         }
     }
-    DW_EACH_LANE (lane, width) {
-        const double before = mean[lane],
-                     after = dw_drop_negligible(before + args->step_s * change[lane]);
-        mean[lane] = change[lane] == 0 ? before : after;
-    }
+    DW_EACH_LANE (lane, width)
+        mean[lane] = dw_hancock_update(&args->scheme, mean[lane], change[lane]);
 }
 
 DW_KERNEL void face_pass(int width, const dw_upwinding *upwinding, const kernel_args *args,
@@ -262,8 +236,8 @@ DW_VECTOR_PATHS static void sweep_block(const dw_upwinding *upwinding, int width
     DW_WITH_WIDTH(width, sweep_batches, upwinding, *args, begin, end);
 }
 
-void dw_upwinding_sweep(const dw_upwinding *upwinding, const dw_species_block *block, double step_s,
-                        double predictor_s, int32_t begin, int32_t end)
+void dw_upwinding_sweep(const dw_upwinding *upwinding, const dw_species_block *block,
+                        const dw_hancock *scheme, int32_t begin, int32_t end)
 {
     const dw_mesh *mesh = upwinding->mesh;
     kernel_args args = {
@@ -276,10 +250,7 @@ void dw_upwinding_sweep(const dw_upwinding *upwinding, const dw_species_block *b
         .ppb = block->ppb,
         .bounds = block->node_work,
         .face_values = block->face_work,
-        .step_s = step_s,
-        .predictor_s = predictor_s,
+        .scheme = *scheme,
     };
-    memcpy(args.background_ppb, upwinding->clean.background_ppb, sizeof args.background_ppb);
-    memcpy(args.tolerance_ppb, upwinding->clean.tolerance_ppb, sizeof args.tolerance_ppb);
     sweep_block(upwinding, block->width, &args, begin, end);
 }

@@ -4,6 +4,8 @@
 
 #include "solver/transport/advection/clean_air.h"
 #include "solver/transport/advection/face_slots.h"
+#include "solver/transport/advection/hancock.h"
+#include "solver/transport/advection/lattice.h"
 #include "solver/transport/advection/reconstruction.h"
 #include "solver/transport/kernel/species_block.h"
 #include "solver/transport/kernel/sweep.h"
@@ -16,8 +18,9 @@ typedef struct {
     double *rates; /* by cell face, in the sweep's order: outward flow over volume, per second */
     dw_face_slots slots;
     dw_clean_air clean;
+    dw_lattice *lattice; /* if not null, its kernels stand in for the sweep */
 } dw_upwinding;
 
-/* Sweeps batches `begin` up to `end`. The predictor advances face values by predictor_s / 2. */
-void dw_upwinding_sweep(const dw_upwinding *upwinding, const dw_species_block *block, double step_s,
-                        double predictor_s, int32_t begin, int32_t end);
+/* Sweeps batches `begin` up to `end`. */
+void dw_upwinding_sweep(const dw_upwinding *upwinding, const dw_species_block *block,
+                        const dw_hancock *scheme, int32_t begin, int32_t end);

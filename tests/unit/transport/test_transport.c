@@ -16,14 +16,11 @@ typedef struct {
     dw_exact_sum inflow[MAX_LANES], outflow[MAX_LANES];
 } fixture;
 
-/* `refined` is the share of the cells that are refined once more. */
-static fixture *fixture_refined(uint64_t seed, size_t stride, size_t first_lane, double refined)
+static fixture *fixture_on(dw_base_mesh *base, dw_mesh *mesh, size_t stride, size_t first_lane)
 {
     fixture *f = DW_NEW(fixture, 1);
-    f->base = flat_box();
-    f->mesh = random_mesh(f->base, seed);
-    if (refined > 0)
-        f->mesh = adapt_randomly(f->mesh, seed, refined, false);
+    f->base = base;
+    f->mesh = mesh;
     f->transport = dw_transport_create(f->mesh, stride);
     f->atmosphere = dw_atmosphere_create(BOX_MIN_M.z, BOX_MAX_M.z);
     f->stride = stride;
@@ -34,6 +31,15 @@ static fixture *fixture_refined(uint64_t seed, size_t stride, size_t first_lane,
             f->ppb[cell * stride + lane] = 1 + chance(first_lane + lane, f->mesh->leaves[cell]);
     }
     return f;
+}
+
+/* `refined` is the share of the cells that are refined once more. */
+static fixture *fixture_refined(uint64_t seed, size_t stride, size_t first_lane, double refined)
+{
+    dw_base_mesh *base = flat_box();
+    dw_mesh *mesh = random_mesh(base, seed);
+    return fixture_on(base, refined > 0 ? adapt_randomly(mesh, seed, refined, false) : mesh, stride,
+                      first_lane);
 }
 
 static fixture *fixture_create(uint64_t seed, size_t stride, size_t first_lane)
@@ -260,6 +266,69 @@ TEST(skipping_clean_air_changes_no_bit_and_conserves_mass)
     }
 }
 
+typedef struct {
+    int bricks[3], level;
+    double grading; /* the bricks' edges lie at this power of even shares of the box */
+} lattice_case;
+
+static fixture *fixture_on_lattice(lattice_case box, size_t stride, uint64_t seed)
+{
+    const double sizes_m[] = {9000, 6000, 200};
+    const double least_m[] = {BOX_MIN_M.x, BOX_MIN_M.y, BOX_MIN_M.z};
+    double lines_m[3][32];
+    for (int axis = 0; axis < 3; axis++)
+        for (int line = 0; line <= box.bricks[axis]; line++)
+            lines_m[axis][line] =
+                least_m[axis] + sizes_m[axis] * pow((double)line / box.bricks[axis], box.grading);
+    dw_base_mesh *base =
+        dw_base_mesh_grid((const double *[]){lines_m[0], lines_m[1], lines_m[2]}, box.bricks);
+    dw_mesh *mesh = dw_mesh_build(partition_randomly(dw_forest_create(comm, base), seed));
+    for (int level = 0; level < box.level; level++)
+        mesh = adapt_randomly(mesh, seed, 1, false);
+    return fixture_on(base, mesh, stride, 0);
+}
+
+static void assert_same_first_lane(const fixture *a, const fixture *b)
+{
+    for (int32_t cell = 0; cell < a->mesh->owned_count; cell++)
+        assert_near(a->ppb[cell * a->stride], b->ppb[cell * b->stride], 0);
+    assert_near(dw_exact_sum_round(a->inflow), dw_exact_sum_round(b->inflow), 0);
+    assert_near(dw_exact_sum_round(a->outflow), dw_exact_sum_round(b->outflow), 0);
+}
+
+/* One species takes the lattice's kernels, and two take the general ones. */
+TEST(a_lattice_gives_the_bits_of_the_general_kernels)
+{
+    const lattice_case boxes[] = {{{8, 1, 1}, 0, 1},
+                                  {{15, 4, 3}, 0, 1.3},
+                                  {{27, 7, 6}, 0, 1},
+                                  {{5, 2, 3}, 1, 1.3},
+                                  {{3, 2, 1}, 2, 1}};
+    const dw_atmosphere_inputs winds[] = {
+        uniform((dw_vec3){4, 3, 0.05}, (dw_diffusivity){0}),
+        uniform((dw_vec3){-5, -1, -0.1}, (dw_diffusivity){0}),
+        {.wind = {DW_WIND_WEATHER, .scale = 1}, .layer = convective_layer(0.7)},
+        uniform((dw_vec3){0, -4, 0}, (dw_diffusivity){500, 2})};
+    for (size_t i = 0; i < 2 * DW_COUNT(boxes); i++) {
+        fixture *pair[2];
+        for (size_t k = 0; k < 2; k++) {
+            pair[k] = fixture_on_lattice(boxes[i / 2], k + 1, i);
+            assert_true(dw_lattice_fits(pair[k]->mesh));
+            if (i % 2) /* mostly clean air, instead of noise */
+                set_blob(pair[k], 0, 0.3, 0.04);
+        }
+        for (size_t step = 0; step < DW_COUNT(winds); step++) {
+            for (size_t k = 0; k < 2; k++) {
+                pair[k]->background_ppb[0] += step == 3; /* after which no air is clean */
+                advance_in(pair[k], winds[step], 100);
+            }
+            assert_same_first_lane(pair[0], pair[1]);
+        }
+        fixture_destroy(pair[0]);
+        fixture_destroy(pair[1]);
+    }
+}
+
 /* Returns the largest error of a blob's diffusion in `steps`, against many short ones. */
 static double error_of_mixing_in(int steps)
 {
@@ -306,5 +375,6 @@ RUN_ON_ALL_RANKS(cmocka_unit_test(advection_of_noise_is_bounded_and_conservative
                  cmocka_unit_test(a_uniform_field_stays_uniform_to_the_bit),
                  cmocka_unit_test(a_species_gets_the_same_bits_in_any_lane_of_any_block),
                  cmocka_unit_test(skipping_clean_air_changes_no_bit_and_conserves_mass),
+                 cmocka_unit_test(a_lattice_gives_the_bits_of_the_general_kernels),
                  cmocka_unit_test(stiff_diffusion_is_second_order_in_time),
                  cmocka_unit_test(a_step_that_needs_too_many_substeps_is_refused))
