@@ -44,6 +44,17 @@ char *dw_field_files_piece_path(const char *folder, int64_t step, int rank)
     return dw_format("%s/" DW_LAYOUT_FIELDS "/" PIECE_FILE, folder, step, rank);
 }
 
+/* The disk then works while the run does, and the next checkpoint has less to wait for. A failure
+ * shows in its fsync. */
+static void start_write_back(const char *path)
+{
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return;
+    sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
+    close(file);
+}
+
 dw_status dw_field_files_write_piece(const char *folder, const dw_piece *piece,
                                      dw_frame_metadata metadata, dw_error *error)
 {
@@ -51,7 +62,9 @@ dw_status dw_field_files_write_piece(const char *folder, const dw_piece *piece,
     size_t size;
     DW_TRY(dw_vtu_encode_piece(piece, metadata, &bytes, &size, error));
     DW_AUTO_FREE char *path = dw_field_files_piece_path(folder, piece->step, piece->rank);
-    return save(path, bytes, size, error);
+    DW_TRY(save(path, bytes, size, error));
+    start_write_back(path);
+    return DW_OK;
 }
 
 static dw_status write_pvtu(const char *folder, const dw_piece *piece, dw_error *error)
