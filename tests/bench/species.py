@@ -10,7 +10,8 @@ from bench.runs import Summary, report, summary_of
 # The least that a sub-step of advection moves to or from memory, in bytes for each cell. It reads
 # its four rates, and four each of neighbours, corners, slots, places in nodes' lists and indices.
 # Its value and a sixth of a node's range go both ways. Faces' values need not leave the cache.
-SHARED_BYTES, BYTES_PER_SPECIES = 4 * 8 + 5 * 4 * 4, 2 * (8 + 16 / 6)
+# A single species takes the lattice's kernels, whose only index is the cell's place.
+SHARED_BYTES, BYTES_PER_SPECIES = {1: 4 * 8 + 4, 8: 4 * 8 + 5 * 4 * 4}, 2 * (8 + 16 / 6)
 DIFFUSION = 'diffusion={"horizontal_m2_s": 500, "vertical_m2_s": 500}'
 REPEATS = 3
 
@@ -48,6 +49,6 @@ def measure() -> None:
     report("streaming through memory", f"{speed:.0f} GB/s")
     for count in (1, 8):
         ns = ns_per_cell_step(count, "domain.bricks=[80,40,40]", "time.duration_s=5000")
-        least_ns = (SHARED_BYTES + count * BYTES_PER_SPECIES) / speed
+        least_ns = (SHARED_BYTES[count] + count * BYTES_PER_SPECIES) / speed
         report(f"768,000 cells, {count} species: ns, and over the memory's limit",
                f"{ns:.1f}, {ns / least_ns:.1f}")
