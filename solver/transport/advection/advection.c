@@ -10,17 +10,18 @@ dw_upwinding dw_advection_create(const dw_mesh *mesh, const dw_sweep *sweep, int
                          .weights = dw_gradient_weights_create(mesh, sweep->face_pass.items),
                          .rates = DW_NEW(double, sweep->first_face[mesh->owned_count]),
                          .slots = dw_face_slots_create(mesh)};
-    if (width == 1 && dw_lattice_fits(mesh))
+    if (width == 1 && dw_lattice_fits(mesh)) {
         made.lattice = dw_lattice_create(mesh, sweep, made.weights, &made.slots);
-    else
+        dw_gradient_weights_destroy(&made.weights);
+    } else {
         dw_face_slots_assign(&made.slots, mesh, sweep, width);
+    }
     return made;
 }
 
 void dw_advection_destroy(dw_upwinding *upwinding)
 {
-    free(upwinding->weights.table);
-    free(upwinding->weights.first);
+    dw_gradient_weights_destroy(&upwinding->weights);
     free(upwinding->rates);
     free(upwinding->outer_flows_m3_s);
     dw_face_slots_destroy(&upwinding->slots);

@@ -198,3 +198,10 @@ dw_gradient_weights dw_gradient_weights_create(const dw_mesh *mesh, const dw_cel
     }
     return (dw_gradient_weights){known->table.items, first};
 }
+
+void dw_gradient_weights_destroy(dw_gradient_weights *weights)
+{
+    free(weights->table);
+    free(weights->first);
+    *weights = (dw_gradient_weights){0};
+}

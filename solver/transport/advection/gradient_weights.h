@@ -15,8 +15,9 @@ typedef struct {
     int32_t *first;
 } dw_gradient_weights;
 
-/* `cells` lists every owned cell. The caller frees the result's arrays. */
+/* `cells` lists every owned cell. */
 dw_gradient_weights dw_gradient_weights_create(const dw_mesh *mesh, const dw_cell_index *cells);
+void dw_gradient_weights_destroy(dw_gradient_weights *weights);
 
 /* Computes one owned cell's weights from its geometry. */
 void dw_gradient_weights_of_cell(const dw_mesh *mesh, dw_cell_index cell,

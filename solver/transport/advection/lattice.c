@@ -3,8 +3,7 @@
 
 #include <math.h>
 
-/* A key numbers a brick, or its lowest node, in the whole box. Along x it is padded to whole rows.
- */
+/* A key numbers a brick, or its lowest node, in the whole box, padded along x to whole rows. */
 typedef int64_t key;
 typedef DW_ARRAY(key) key_list;
 
@@ -42,7 +41,8 @@ bool dw_lattice_fits(const dw_mesh *mesh)
            (vertex_strides(base).y - 1) << level >= DW_ROW_BRICKS;
 }
 
-/* Returns the key of a leaf's brick. Keys are linear in position, so they halve as edges do. */
+/* Returns the key of a leaf's brick. Keys are linear in position, so the sum of an edge's ends is
+ * its middle's key on the next level. */
 static key locate(const dw_base_mesh *base, strides along, dw_leaf leaf, uint32_t *shape)
 {
     const strides coarse = vertex_strides(base);

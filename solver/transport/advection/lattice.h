@@ -37,10 +37,10 @@ typedef struct {
 typedef struct {
     const dw_mesh *mesh;
     size_t row_count, brick_count;
-    size_t end_row; /* from here on they are empty */
+    size_t end_row; /* the rows from here on are empty */
     dw_lattice_row *rows;
-    uint32_t *places; /* by cell, ghosts included */
-    size_t first_slot;
+    uint32_t *places;  /* by cell, ghosts included */
+    size_t first_slot; /* of the faces' values */
     dw_row_weights *weights;
     double (*rates)[DW_BRICK_ELEMENTS][DW_CORNERS][DW_ROW_BRICKS]; /* by row */
 
@@ -50,10 +50,11 @@ typedef struct {
     bool *departs, *changes; /* by row: not all its air is clean; it is, or is beside, such a row */
 } dw_lattice;
 
-/* Collective. Whether the mesh is a lattice, and at least a row long. */
+/* Collective. Whether the mesh is such a box, graded or not, and at least a row long. */
 bool dw_lattice_fits(const dw_mesh *mesh);
 
-/* `weights` are in the sweep's order. Adds a slot for each side of each place to `slots`. */
+/* `weights` are in the sweep's order, and are copied. Adds a slot for each side of each place to
+ * `slots`. */
 dw_lattice *dw_lattice_create(const dw_mesh *mesh, const dw_sweep *sweep,
                               dw_gradient_weights weights, dw_face_slots *slots);
 void dw_lattice_destroy(dw_lattice *lattice);

@@ -18,7 +18,7 @@ typedef struct {
     double *rates; /* by cell face, in the sweep's order: outward flow over volume, per second */
     dw_face_slots slots;
     dw_clean_air clean;
-    dw_lattice *lattice; /* if not null, its kernels stand in for the sweep */
+    dw_lattice *lattice; /* if not null, it takes the place of the sweep and the weights */
 } dw_upwinding;
 
 /* Sweeps batches `begin` up to `end`. */

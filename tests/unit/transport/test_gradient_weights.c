@@ -9,7 +9,7 @@ static double assert_weights_fit_each_cell(dw_base_mesh *base)
     dw_cell_index *cells = DW_NEW(dw_cell_index, mesh->owned_count);
     for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++)
         cells[cell] = cell;
-    const dw_gradient_weights shared = dw_gradient_weights_create(mesh, cells);
+    dw_gradient_weights shared = dw_gradient_weights_create(mesh, cells);
     int64_t irregular = 0;
     for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++) {
         dw_gradient_weight own[DW_MAX_CELL_FACES];
@@ -21,8 +21,7 @@ static double assert_weights_fit_each_cell(dw_base_mesh *base)
         irregular += mesh->neighbourhoods[cell] == DW_IRREGULAR;
     }
     const double share = (double)dw_comm_sum(comm, irregular) / (double)mesh->forest->global_count;
-    free(shared.table);
-    free(shared.first);
+    dw_gradient_weights_destroy(&shared);
     free(cells);
     dw_mesh_destroy(mesh);
     dw_base_mesh_destroy(base);
