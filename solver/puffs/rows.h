@@ -11,7 +11,8 @@
 
 enum { DW_PUFF_LAYERS = 64, DW_PUFF_LANES = 8 };
 
-/* Over level ground, the error of so many layers is well below that of the sub-steps. */
+/* For a high plume over level ground, the error of so many layers is well below that of the
+ * sub-steps. */
 enum { DW_PUFF_USUAL_LAYERS = 40 };
 
 typedef double dw_puff_row[DW_PUFF_LAYERS];

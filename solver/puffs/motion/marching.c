@@ -11,6 +11,8 @@
  * the vertical variance. */
 #define SUBSTEP_SHARE (1.0 / 3)
 
+#define HIGH_PLUME_M 150.0
+
 /* Appends a loss that lies along the path from `before` to `after`, and returns its shares. */
 static double *add_loss(dw_puffs *puffs, const dw_marching_puff *own, dw_puff_loss_kind kind,
                         dw_puff_moments before, dw_puff_moments after)
@@ -42,6 +44,15 @@ static double mean_ky_m2_s(const dw_puffs *puffs, const dw_marching_puff *own,
     return mean_m2_s;
 }
 
+/* A plume that meets a slope needs all the layers. So does a low one, whose long upper tail leaves
+ * few of them between it and the ground. */
+static int most_layers(const dw_plume_rise *rise, const dw_puff_step *step)
+{
+    const bool is_high = rise->start_m + rise->final_m >= HIGH_PLUME_M;
+    return is_high && step->fineness == 1 && !step->weather->has_terrain ? DW_PUFF_USUAL_LAYERS
+                                                                         : DW_PUFF_LAYERS;
+}
+
 /* Brings the stage of the rise to the sub-step's end. */
 static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
                                 const dw_puff_step *step)
@@ -62,9 +73,7 @@ static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
         .rise_m = to.rise_m - from.rise_m,
         .rise_variance_m2 = to.vertical_m2 - from.vertical_m2,
         .ceiling_m = rise->ceiling_m,
-        /* A thin plume that meets a slope needs them all. */
-        .most_layers = step->fineness > 1 || step->weather->has_terrain ? DW_PUFF_LAYERS
-                                                                        : DW_PUFF_USUAL_LAYERS,
+        .most_layers = most_layers(rise, step),
     };
 }
 
