@@ -15,15 +15,7 @@ void dw_reaction_destroy(dw_reaction *reaction);
  * background. Returns the error's status. */
 dw_status dw_reaction_error_at_cell(dw_error *error, const dw_mesh *mesh, size_t cell);
 
-/* The cells at sources have an interval of their own, over which only their excess reacts. Their
- * background keeps pace with that of the other cells, so no contrast arises between them. */
-typedef struct {
-    const dw_conditions *at_sources, *elsewhere; /* the second may be null */
-    const dw_cell_index *source_cells;           /* owned, ascending and distinct */
-    size_t source_count;
-    bool holds_background;
-} dw_reaction_request;
-
 /* Collective. Adds the net production to the budget, and this rank's accepted steps to `*steps`. */
-dw_status dw_reaction_advance(dw_reaction *reaction, const dw_reaction_request *request,
-                              dw_state *state, dw_budget *budget, int64_t *steps, dw_error *error);
+dw_status dw_reaction_advance(dw_reaction *reaction, const dw_conditions *conditions,
+                              bool holds_background, dw_state *state, dw_budget *budget,
+                              int64_t *steps, dw_error *error);

@@ -27,15 +27,14 @@ dw_sources dw_sources_create(const dw_scenario *scenario)
                         .fixed_ppb = DW_NEW(const double *, count),
                         .ppb_m3_s = DW_NEW(double, count *stride),
                         .ppb_s = DW_NEW(double, count *stride),
-                        .imposed_ppb = DW_NEW(double, count *stride),
-                        .distinct_cells = DW_NEW(dw_cell_index, count)};
+                        .imposed_ppb = DW_NEW(double, count *stride)};
 }
 
 void dw_sources_destroy(dw_sources *sources)
 {
-    void *const arrays[] = {sources->rises, sources->points,      sources->mol_s,
-                            sources->cells, sources->fixed_ppb,   sources->ppb_m3_s,
-                            sources->ppb_s, sources->imposed_ppb, sources->distinct_cells};
+    void *const arrays[] = {sources->rises, sources->points,     sources->mol_s,
+                            sources->cells, sources->fixed_ppb,  sources->ppb_m3_s,
+                            sources->ppb_s, sources->imposed_ppb};
     for (size_t i = 0; i < DW_COUNT(arrays); i++)
         free(arrays[i]);
     dw_shared_plumes_destroy(sources->shared_plumes);
@@ -94,22 +93,6 @@ bool dw_sources_emits(const dw_scenario *scenario, const dw_source *source, doub
     return emits;
 }
 
-static int compare_cells(const void *first, const void *second)
-{
-    return *(const dw_cell_index *)first - *(const dw_cell_index *)second;
-}
-
-static void list_distinct_cells(dw_sources *sources)
-{
-    dw_cell_index *cells = sources->distinct_cells;
-    memcpy(cells, sources->cells, sources->cell_count * sizeof *cells);
-    qsort(cells, sources->cell_count, sizeof *cells, compare_cells);
-    sources->distinct_count = 0;
-    for (size_t i = 0; i < sources->cell_count; i++)
-        if (i == 0 || cells[i] != cells[sources->distinct_count - 1])
-            cells[sources->distinct_count++] = cells[i];
-}
-
 void dw_sources_find_cells(dw_sources *sources, const dw_mesh *mesh, double mol_m3_per_ppb)
 {
     sources->cell_count = 0;
@@ -134,7 +117,6 @@ void dw_sources_find_cells(dw_sources *sources, const dw_mesh *mesh, double mol_
         sources->fixed_ppb[sources->cell_count] = fixed_ppb;
         sources->cells[sources->cell_count++] = cell;
     }
-    list_distinct_cells(sources);
 }
 
 void dw_sources_add(const dw_sources *sources, const double *ppb_s, double duration_s, double *ppb)

@@ -24,11 +24,9 @@ typedef struct {
      * amounts are at [i * stride + species]. */
     dw_cell_index *cells;
     size_t cell_count;
-    const double **fixed_ppb;      /* each is null, or as in a dw_source */
-    double *ppb_m3_s, *ppb_s;      /* the emission, and what it does to the cell */
-    double *imposed_ppb;           /* what imposing the fixed values has added */
-    dw_cell_index *distinct_cells; /* the same cells, ascending and each once */
-    size_t distinct_count;
+    const double **fixed_ppb; /* each is null, or as in a dw_source */
+    double *ppb_m3_s, *ppb_s; /* the emission, and what it does to the cell */
+    double *imposed_ppb;      /* what imposing the fixed values has added */
 } dw_sources;
 
 /* The scenario must outlive the result. */

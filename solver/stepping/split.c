@@ -1,36 +1,21 @@
-/* Operator splitting round each sub-step of advection, so that the smaller the cells are, the more
- * often transport and chemistry alternate.
- *
- * Cells react once for each sub-step, after it. That is Strang's sequence seen half a reaction
- * later, which matters only where fresh emissions react as fast as they mix. So the cells of
- * sources keep Strang's halves, one before the step and one after. They do so at any rate of
- * emission, even none, so that the result is continuous in it. */
+/* Strang splitting round each sub-step of advection, so that the smaller the cells are, the more
+ * often transport and chemistry alternate. */
 #include "solver/stepping/split.h"
 
 #include "solver/base/clock.h"
 #include "solver/comm/supervisor.h"
 #include "solver/stepping/reaction.h"
 
-typedef struct {
-    double from_s, to_s;
-} interval;
-
-/* `elsewhere` may be empty. */
-static dw_status react(dw_reaction *reaction, const dw_step *step, interval at_sources,
-                       interval elsewhere, dw_error *error)
+static dw_status react(dw_reaction *reaction, const dw_step *step, double from_s, double to_s,
+                       dw_error *error)
 {
     const double started_s = dw_clock_s();
-    const dw_conditions conditions[] = {
-        dw_step_conditions(step, at_sources.from_s, at_sources.to_s),
-        dw_step_conditions(step, elsewhere.from_s, elsewhere.to_s)};
-    const dw_reaction_request request = {
-        &conditions[0], elsewhere.to_s > elsewhere.from_s ? &conditions[1] : NULL,
-        step->sources->distinct_cells, step->sources->distinct_count, step->holds_background};
-    const dw_status status = dw_reaction_advance(reaction, &request, step->state, step->budget,
-                                                 &step->cost->chemistry_steps, error);
+    const dw_conditions conditions = dw_step_conditions(step, from_s, to_s);
+    const dw_status status =
+        dw_reaction_advance(reaction, &conditions, step->holds_background, step->state,
+                            step->budget, &step->cost->chemistry_steps, error);
     step->cost->chemistry_s += dw_clock_s() - started_s;
-    return status == DW_OK ? DW_OK
-                           : dw_error_prefix(error, "chemistry failed at %g s", elsewhere.from_s);
+    return status == DW_OK ? DW_OK : dw_error_prefix(error, "chemistry failed at %g s", from_s);
 }
 
 static void emit(const dw_step *step, const double *ppb_s, double duration_s)
@@ -78,7 +63,7 @@ static void transport(const dw_step *step, double duration_s)
     step->cost->transport_s += dw_clock_s() - started_s;
 }
 
-/* At sources, the half steps of chemistry between two sub-steps are taken as one. */
+/* The half steps of chemistry between two sub-steps are taken as one. */
 static dw_status advance(void *reaction, const dw_step *step, dw_error *error)
 {
     int substeps;
@@ -86,17 +71,16 @@ static dw_status advance(void *reaction, const dw_step *step, dw_error *error)
     if (dw_transport_plan(step->state->transport, step_s, &substeps, error) != DW_OK)
         return dw_error_at_key(error, "time.step_s");
     const double substep_s = step_s / substeps;
-    const interval first_half = {step->from_s, step->from_s + substep_s / 2};
-    DW_TRY(react(reaction, step, first_half, (interval){step->from_s, step->from_s}, error));
-    for (int i = 0; i < substeps; i++) {
+    double reacted_s = step->from_s;
+    for (int substep = 0; substep < substeps; substep++) {
+        const double middle_s = step->from_s + (substep + 0.5) * substep_s;
+        DW_TRY(react(reaction, step, reacted_s, middle_s, error));
         transport(step, substep_s);
         if (dw_supervisor_is_interrupted(step->state->mesh->comm))
             return DW_FAIL_INTERRUPTED(error);
-        const double from_s = step->from_s + i * substep_s, middle_s = from_s + substep_s / 2;
-        DW_TRY(react(reaction, step, (interval){middle_s, dw_min(middle_s + substep_s, step->to_s)},
-                     (interval){from_s, from_s + substep_s}, error));
+        reacted_s = middle_s;
     }
-    return DW_OK;
+    return react(reaction, step, reacted_s, step->to_s, error);
 }
 
 static void *create(const dw_chemistry_settings *chemistry, size_t stride)

@@ -1,4 +1,4 @@
-/* Operator splitting: transport and chemistry take turns. */
+/* Operator splitting (Strang 1968): transport and chemistry take turns. */
 #pragma once
 
 #include "solver/stepping/step.h"

@@ -102,7 +102,7 @@ def test_split_and_theta_converge_on_each_other(tmp_path, start):
 
 @pytest.mark.parametrize("evolves", [False, True])
 def test_a_faint_source_on_the_mesh_changes_the_air_in_proportion(tmp_path, evolves):
-    """Its cell reacts at other times than its neighbours, which must leave no trace of its own."""
+    """The tolerance for a held background's drift must not swamp a small excess."""
     def ozone(kg_h):
         scenario = station("split", background={"evolves": evolves})
         scenario["sources"]["stack"]["rates_kg_h"]["NOx"] = kg_h
@@ -114,7 +114,7 @@ def test_a_faint_source_on_the_mesh_changes_the_air_in_proportion(tmp_path, evol
     assert abs((double - none) - 2 * (faint - none)).max() < 0.03 * abs(double - none).max()
 
 
-def test_a_decaying_emission_on_the_mesh_ages_within_half_a_step(tmp_path):
+def test_a_decaying_emission_on_the_mesh_is_aged_to_second_order(tmp_path):
     """In still air a source at the rate Q builds up Q (1 - exp(-k t)) / k."""
     per_s, duration_s, step_s = 1e-3, 3600, 60
     scenario = still_air(tmp_path, "split", "#DEFVAR A = IGNORE; B = IGNORE;\n"
@@ -125,7 +125,7 @@ def test_a_decaying_emission_on_the_mesh_ages_within_half_a_step(tmp_path):
                  "sources": {"s": {"position_m": [100, 200, 300], "rates_kg_h": {"A": 1}}}}
     budget = run_scenario(scenario, tmp_path / "out")["budget_kg"]["A"]
     exact = -math.expm1(-per_s * duration_s) / (per_s * duration_s)
-    assert budget["final"] / budget["emitted"] == pytest.approx(exact, rel=per_s * step_s / 2)
+    assert budget["final"] / budget["emitted"] == pytest.approx(exact, rel=(per_s * step_s) ** 2)
 
 
 def scaled_at(time_s, scale):
