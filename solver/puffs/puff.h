@@ -54,6 +54,14 @@ typedef struct {
     double composition[];
 } dw_puff;
 
+/* Returns whether a plume can reach people within a few metres of its source, as a road's or a low
+ * vent's can. Its train then begins with shorter stages. */
+static inline bool dw_puff_starts_low(const dw_footprint *footprint, const dw_plume_rise *rise)
+{
+    const double lowest_stack_m = 15;
+    return footprint || rise->start_m < lowest_stack_m;
+}
+
 static inline dw_vec3 dw_puff_centre_m(const dw_puff *puff, dw_puff_grid grid)
 {
     return (dw_vec3){puff->is.source_m.x + puff->outline.layer.x,

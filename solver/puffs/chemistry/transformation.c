@@ -58,16 +58,17 @@ static void transform(const transformation *work, dw_puff_indices indices)
         dw_ring_chemistry_react(work->rings, reacting, duration_s);
 }
 
-/* Transforms the new puffs that have footprints, or the others. With chemistry, the plumes of
+/* Transforms the new puffs that start low, or the others. With chemistry, the plumes of
  * either kind all have the same stages. */
-static void transform_stages(const transformation *work, bool with_footprints)
+static void transform_stages(const transformation *work, bool low)
 {
     const dw_puffs *puffs = work->puffs;
     DW_AUTO_FREE dw_puff_indices stage = {0};
-    for (size_t i = 0; i < puffs->list.count; i++)
-        if (puffs->list.items[i]->stage == 0 &&
-            (puffs->list.items[i]->footprint != NULL) == with_footprints)
+    for (size_t i = 0; i < puffs->list.count; i++) {
+        const dw_puff *puff = puffs->list.items[i];
+        if (puff->stage == 0 && dw_puff_starts_low(puff->footprint, &puff->is.rise) == low)
             DW_PUSH(&stage, i);
+    }
     while (stage.count > 0) {
         transform(work, stage);
         size_t kept = 0;

@@ -9,9 +9,8 @@
 #define FIRST_STAGE_M 15.0
 enum { GROUPS = 6 };
 
-/* A receptor may stand in an area or on a kerb, so a footprint's first stage is this much shorter.
- */
-#define FOOTPRINT_FIRST_STAGE_SHARE 0.05
+/* The first stage of a plume that starts low is this much shorter. */
+#define LOW_FIRST_STAGE_SHARE 0.05
 
 /* A stage spans at most this share of its age, however wide the plume is. */
 #define LONGEST_STAGE_SHARE 0.4
@@ -57,9 +56,9 @@ static double first_stage_s(const dw_puff_release *from, const dw_puff_step *ste
     const double ky_m2_s =
         dw_atmosphere_ky_m2_s(step->weather->atmosphere, (dw_vec3){0}, FIRST_STAGE_S, INFINITY);
     const double first_s = dw_min(FIRST_STAGE_S, FIRST_STAGE_M * FIRST_STAGE_M / (2 * ky_m2_s));
-    return dw_min((from->footprint ? FOOTPRINT_FIRST_STAGE_SHARE : 1) * first_s,
-                  step->duration_s / GROUPS / 2) /
-           step->fineness;
+    const double share =
+        dw_puff_starts_low(from->footprint, &from->rise) ? LOW_FIRST_STAGE_SHARE : 1;
+    return dw_min(share * first_s, step->duration_s / GROUPS / 2) / step->fineness;
 }
 
 /* Divides a group's ages from `begin_s` to `last_s` into stages that span at most `share` of their
