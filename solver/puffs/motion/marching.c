@@ -11,6 +11,7 @@
  * the vertical variance. */
 #define SUBSTEP_SHARE (1.0 / 3)
 
+/* A plume that ends its rise above this may have fewer layers. */
 #define HIGH_PLUME_M 150.0
 
 /* Appends a loss that lies along the path from `before` to `after`, and returns its shares. */
@@ -45,12 +46,14 @@ static double mean_ky_m2_s(const dw_puffs *puffs, const dw_marching_puff *own,
 }
 
 /* A plume that meets a slope needs all the layers. So does a low one, whose long upper tail leaves
- * few of them between it and the ground. */
-static int most_layers(const dw_plume_rise *rise, const dw_puff_step *step)
+ * few of them between it and the ground, and a rising one, which upwinding in thick layers would
+ * deepen. */
+static int most_layers(const dw_plume_rise *rise, bool is_rising, const dw_puff_step *step)
 {
     const bool is_high = rise->start_m + rise->final_m >= HIGH_PLUME_M;
-    return is_high && step->fineness == 1 && !step->weather->has_terrain ? DW_PUFF_USUAL_LAYERS
-                                                                         : DW_PUFF_LAYERS;
+    return is_high && !is_rising && step->fineness == 1 && !step->weather->has_terrain
+               ? DW_PUFF_USUAL_LAYERS
+               : DW_PUFF_LAYERS;
 }
 
 /* Brings the stage of the rise to the sub-step's end. */
@@ -73,7 +76,7 @@ static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
         .rise_m = to.rise_m - from.rise_m,
         .rise_variance_m2 = to.vertical_m2 - from.vertical_m2,
         .ceiling_m = rise->ceiling_m,
-        .most_layers = most_layers(rise, step),
+        .most_layers = most_layers(rise, to.rise_m > from.rise_m, step),
     };
 }
 
