@@ -3,6 +3,7 @@
 
 #include "solver/base/units.h"
 #include "solver/geo/figure_blur.h"
+#include "solver/geo/rectangle_tree.h"
 
 /* A group of figures that counts as a Gaussian has none beyond this many standard deviations, so
  * that a weak one is not drawn into a strong one. */
@@ -20,11 +21,6 @@ static dw_rectangle origin_of(dw_rectangle box, dw_puff_gaussian g, double sigma
     const double east_m = sigmas * sqrt(g.xx), north_m = sigmas * sqrt(g.yy);
     return (dw_rectangle){{box.min.x - g.x - east_m, box.min.y - g.y - north_m},
                           {box.max.x - g.x + east_m, box.max.y - g.y + north_m}};
-}
-
-static bool meets(dw_rectangle a, dw_rectangle b)
-{
-    return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y;
 }
 
 static bool contains(dw_rectangle outer, dw_rectangle inner)
@@ -50,7 +46,7 @@ DW_KERNEL void visit_from(const dw_footprint *footprint, dw_puff_gaussian gaussi
 {
     const node *nodes = footprint->nodes;
     for (const node *at = nodes; at < nodes + nodes->end;) {
-        const bool is_near = meets(at->bounds, origin);
+        const bool is_near = dw_rectangles_meet(at->bounds, origin);
         if (is_near && !at->figure && !is_small(at, gaussian)) {
             at++;
             continue;
@@ -248,7 +244,7 @@ bool dw_footprint_is_near(const dw_footprint *footprint, dw_puff_gaussian g, dw_
     const dw_rectangle origin = origin_of((dw_rectangle){at_m, at_m}, g, sigmas);
     const node *nodes = footprint->nodes;
     for (const node *at = nodes; at < nodes + nodes->end;) {
-        const bool may_be_near = meets(at->bounds, origin);
+        const bool may_be_near = dw_rectangles_meet(at->bounds, origin);
         if (may_be_near && at->figure) {
             const dw_figure_blur blur =
                 dw_figure_blur_prepare(at->figure, &(dw_figure_moments){1, 0, 0, g.xx, g.yy, g.xy});
@@ -302,7 +298,7 @@ double dw_footprint_share_within(const dw_footprint *footprint, dw_puff_gaussian
         const bool is_inside = contains(wholly, at->bounds);
         share += is_inside ? at->moments.weight : 0;
         const bool is_done =
-            is_inside || !meets(partly, at->bounds) || divide_node(at, size_m, &cells);
+            is_inside || !dw_rectangles_meet(partly, at->bounds) || divide_node(at, size_m, &cells);
         at = is_done ? nodes + at->end : at + 1;
     }
     for (const dw_figure_moments *cell = cells.items; cell < DW_END(&cells); cell++)

@@ -1,7 +1,7 @@
 /* A point source, or one part of a line, area or volume, as the points round it are laid. */
 #pragma once
 
-#include "solver/geo/figure.h"
+#include "solver/geo/rectangle_tree.h"
 
 /* A narrow plume's lateral standard deviation is this share of its distance from the source. */
 #define DW_NEAR_NARROW_SPREAD 0.06
@@ -25,4 +25,5 @@ typedef struct {
     dw_near_origin *items;
     size_t count, capacity;
     double pixel_m;
+    dw_rectangle_tree tree; /* of their bounds */
 } dw_near_origins;

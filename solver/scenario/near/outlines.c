@@ -49,11 +49,11 @@ typedef struct {
 typedef DW_ARRAY(side) side_list;
 
 typedef struct {
+    const dw_near_origins *origins;
     const dw_near_origin *own;
-    double pixel_m;
+    dw_figure_moments spread; /* of its figure */
     bool is_slender;
     double offset_m; /* of the curve in hand */
-    DW_ARRAY(const dw_near_origin *) neighbours;
     dw_near_points *points;
 } layout;
 
@@ -67,12 +67,33 @@ static dw_xy moved(dw_xy at, double factor, dw_xy by)
     return (dw_xy){at.x + factor * by.x, at.y + factor * by.y};
 }
 
+static dw_rectangle bounds_of(dw_xy from, dw_xy to)
+{
+    return dw_rectangle_join((dw_rectangle){from, from}, (dw_rectangle){to, to});
+}
+
+static dw_rectangle_search search_round(const layout *lay, dw_xy at_m, double reach_m)
+{
+    return dw_rectangle_search_begin(&lay->origins->tree, (dw_rectangle){at_m, at_m}, reach_m);
+}
+
+/* Returns the next other origin that a search finds, or null. */
+static const dw_near_origin *next_neighbour(const layout *lay, dw_rectangle_search *search)
+{
+    while (dw_rectangle_search_next(search))
+        if (&lay->origins->items[search->found] != lay->own)
+            return &lay->origins->items[search->found];
+    return NULL;
+}
+
 /* Returns whether a like figure is so much nearer to a place that its own curves serve there. */
 static bool is_served(const layout *lay, dw_xy at_m)
 {
     const dw_near_origin *own = lay->own;
-    for (size_t i = 0; lay->offset_m > own->size_m && i < lay->neighbours.count; i++) {
-        const dw_near_origin *other = lay->neighbours.items[i];
+    if (lay->offset_m <= own->size_m)
+        return false;
+    dw_rectangle_search search = search_round(lay, at_m, lay->offset_m / 2);
+    for (const dw_near_origin *other; (other = next_neighbour(lay, &search));) {
         const dw_xy off_m = dw_xy_offset(other->centre_m, at_m);
         if (4 * dw_xy_dot(off_m, off_m) < lay->offset_m * lay->offset_m &&
             other->size_m <= 2 * own->size_m && fabs(other->gap_m - own->gap_m) <= own->gap_m / 2)
@@ -167,8 +188,9 @@ static void lay_piece(const layout *lay, dw_xy from, dw_xy along)
 {
     const dw_xy half = {along.x / 2, along.y / 2}, middle = moved(from, 1, half);
     const double length_m = length_of(along);
-    for (size_t i = 0; i < lay->neighbours.count; i++) {
-        const dw_near_origin *other = lay->neighbours.items[i];
+    dw_rectangle_search search =
+        search_round(lay, middle, length_m / 2 + length_m / (M_SQRT2 * DW_NEAR_NARROW_SPREAD));
+    for (const dw_near_origin *other; (other = next_neighbour(lay, &search));) {
         if (other->is_line)
             continue;
         const double away_m = distance_m(other->bounds, (dw_rectangle){middle, middle});
@@ -185,7 +207,7 @@ static void lay_side(const layout *lay, side edge)
 {
     const dw_near_origin *own = lay->own;
     const double step_m = dw_min(plume_width_m(own, lay->offset_m) * (lay->is_slender ? 2 : 1),
-                                 MOST_STEP_PIXELS * lay->pixel_m);
+                                 MOST_STEP_PIXELS * lay->origins->pixel_m);
     const dw_xy along = dw_xy_offset(edge.from, edge.to);
     const int count = (int)dw_max(ceil(length_of(along) / step_m - 1e-6), 1);
     for (int i = 0; i < count; i++)
@@ -197,7 +219,7 @@ static void lay_side(const layout *lay, side edge)
 static void lay_corner(const layout *lay, side before, side after)
 {
     const double offset_m = lay->offset_m;
-    const dw_figure_moments spread = dw_figure_measure(lay->own->figure, 1);
+    const dw_figure_moments spread = lay->spread;
     const double first = atan2(before.outward.y, before.outward.x),
                  span = atan2(dw_xy_cross(before.outward, after.outward),
                               dw_xy_dot(before.outward, after.outward));
@@ -230,24 +252,41 @@ static void lay_crossing(const layout *lay, side one, side other, bool are_lines
         add_point(lay, moved(one.from, share, a));
 }
 
+static dw_rectangle_tree tree_of(const side_list *sides, double offset_m)
+{
+    DW_AUTO_FREE dw_rectangle *bounds = DW_NEW(dw_rectangle, sides->count);
+    for (size_t i = 0; i < sides->count; i++) {
+        const side edge = offset_side(sides->items[i], offset_m);
+        bounds[i] = bounds_of(edge.from, edge.to);
+    }
+    return dw_rectangle_tree_create(bounds, sides->count);
+}
+
 /* Two figures with the same gap have the same offsets, so the first lays the crossings of both. */
 static void lay_crossings(const layout *lay)
 {
     const double offset_m = lay->offset_m;
     const dw_near_origin *own = lay->own;
     DW_AUTO_FREE const side_list mine = ridges_of(own);
-    for (size_t i = 0; i < lay->neighbours.count; i++) {
-        const dw_near_origin *other = lay->neighbours.items[i];
+    dw_rectangle_tree tree = tree_of(&mine, offset_m);
+    const double reach_m = 2 * (offset_m + JUNCTION_M);
+    dw_rectangle_search search =
+        dw_rectangle_search_begin(&lay->origins->tree, own->bounds, reach_m);
+    for (const dw_near_origin *other; (other = next_neighbour(lay, &search));) {
         if (!other->figure || (other < own && other->gap_m == own->gap_m) ||
-            distance_m(own->bounds, other->bounds) > 2 * (offset_m + JUNCTION_M))
+            distance_m(own->bounds, other->bounds) > reach_m)
             continue;
         DW_AUTO_FREE const side_list theirs = ridges_of(other);
-        for (const side *a = mine.items; a < DW_END(&mine); a++)
-            for (const side *b = theirs.items; b < DW_END(&theirs); b++)
-                lay_crossing(lay, offset_side(*a, offset_m),
-                             offset_side(*b, other->gap_m > 0 ? offset_m : 0),
-                             own->is_line && other->is_line);
+        const bool are_lines = own->is_line && other->is_line;
+        for (size_t i = 0; i < theirs.count; i++) {
+            const side edge = offset_side(theirs.items[i], other->gap_m > 0 ? offset_m : 0);
+            dw_rectangle_search near = dw_rectangle_search_begin(
+                &tree, bounds_of(edge.from, edge.to), are_lines ? 2 * JUNCTION_M : 0);
+            while (dw_rectangle_search_next(&near))
+                lay_crossing(lay, offset_side(mine.items[near.found], offset_m), edge, are_lines);
+        }
     }
+    dw_rectangle_tree_destroy(&tree);
 }
 
 static bool is_sharp(side before, side after)
@@ -290,17 +329,19 @@ static void lay_beside_edge(layout *lay, const side_list *sides, double width_m)
 static bool is_continued(const layout *lay, side end)
 {
     const dw_xy at_m = moved(end.from, 0.5, dw_xy_offset(end.from, end.to));
-    for (size_t i = 0; i < 2 * lay->neighbours.count; i++) {
-        const dw_near_origin *other = lay->neighbours.items[i / 2];
+    dw_rectangle_search search = search_round(lay, at_m, LEAST_LENGTH_M);
+    for (const dw_near_origin *other; (other = next_neighbour(lay, &search));) {
         if (!other->is_line || !other->figure ||
             fabs(other->gap_m - lay->own->gap_m) > LEAST_LENGTH_M)
             continue;
-        const dw_xy from = i % 2 ? other->figure->to : other->figure->from,
-                    onward = dw_xy_offset(from, other->centre_m);
-        if (length_of(dw_xy_offset(at_m, from)) < LEAST_LENGTH_M &&
-            dw_xy_dot(end.outward, onward) > 0 &&
-            fabs(dw_xy_cross(end.outward, onward)) < LEAST_JUNCTION_SINE * length_of(onward))
-            return true;
+        for (int i = 0; i < 2; i++) {
+            const dw_xy from = i ? other->figure->to : other->figure->from,
+                        onward = dw_xy_offset(from, other->centre_m);
+            if (length_of(dw_xy_offset(at_m, from)) < LEAST_LENGTH_M &&
+                dw_xy_dot(end.outward, onward) > 0 &&
+                fabs(dw_xy_cross(end.outward, onward)) < LEAST_JUNCTION_SINE * length_of(onward))
+                return true;
+        }
     }
     return false;
 }
@@ -315,13 +356,8 @@ static double last_offset_m(const dw_near_origin *origin, double pixel_m)
 void dw_outline_lay(const dw_near_origins *origins, const dw_near_origin *own,
                     dw_near_points *points)
 {
-    layout lay = {own, origins->pixel_m, .points = points};
-    const double last_m = last_offset_m(own, lay.pixel_m),
-                 reach_m = dw_max(DW_NEAR_REACH_PIXELS * lay.pixel_m, 2 * JUNCTION_M) + last_m;
-    for (const dw_near_origin *other = origins->items; other < DW_END(origins); other++)
-        if (other != own && distance_m(own->bounds, other->bounds) < reach_m)
-            DW_PUSH(&lay.neighbours, other);
-
+    layout lay = {origins, own, dw_figure_measure(own->figure, 1), .points = points};
+    const double last_m = last_offset_m(own, origins->pixel_m);
     DW_AUTO_FREE const side_list sides = outline_of(own->figure);
     const double width_m = dw_figure_area(own->figure) / own->size_m;
     int continued_ends = 0;
@@ -337,5 +373,4 @@ void dw_outline_lay(const dw_near_origins *origins, const dw_near_origin *own,
         lay_curve(&lay, &sides, offset_m);
         offset_m *= offset_m < own->size_m ? NEAR_RATIO : FAR_RATIO;
     }
-    free(lay.neighbours.items);
 }

@@ -87,7 +87,17 @@ static dw_near_origins origins_of(const dw_scenario *scenario)
         for (size_t k = 0; k < source->part_count; k++)
             DW_PUSH(&origins, origin_of_part(source, &source->parts[k], level_m));
     }
+    DW_AUTO_FREE dw_rectangle *bounds = DW_NEW(dw_rectangle, origins.count);
+    for (size_t i = 0; i < origins.count; i++)
+        bounds[i] = origins.items[i].bounds;
+    origins.tree = dw_rectangle_tree_create(bounds, origins.count);
     return origins;
+}
+
+static void destroy_origins(dw_near_origins *origins)
+{
+    free(origins->items);
+    dw_rectangle_tree_destroy(&origins->tree);
 }
 
 static void lay(const dw_near_origins *origins, size_t index, dw_near_points *points)
@@ -98,19 +108,22 @@ static void lay(const dw_near_origins *origins, size_t index, dw_near_points *po
 
 dw_near_points dw_near_points_lay(const dw_scenario *scenario)
 {
-    DW_AUTO_FREE const dw_near_origins origins = origins_of(scenario);
+    dw_near_origins origins = origins_of(scenario);
     dw_near_points points = {0};
     for (size_t i = 0; i < origins.count; i++)
         lay(&origins, i, &points);
+    destroy_origins(&origins);
     return points;
 }
 
 double dw_near_points_estimate(const dw_scenario *scenario)
 {
-    DW_AUTO_FREE const dw_near_origins origins = origins_of(scenario);
+    dw_near_origins origins = origins_of(scenario);
     DW_AUTO_FREE dw_near_points points = {0};
     const size_t count = origins.count < ESTIMATED_ORIGINS ? origins.count : ESTIMATED_ORIGINS;
     for (size_t i = 0; i < count; i++)
         lay(&origins, i * origins.count / count, &points);
-    return count > 0 ? (double)points.count * (double)origins.count / (double)count : 0;
+    const double scale = count > 0 ? (double)origins.count / (double)count : 0;
+    destroy_origins(&origins);
+    return (double)points.count * scale;
 }
