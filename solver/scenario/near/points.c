@@ -121,9 +121,10 @@ double dw_near_points_estimate(const dw_scenario *scenario)
     dw_near_origins origins = origins_of(scenario);
     DW_AUTO_FREE dw_near_points points = {0};
     const size_t count = origins.count < ESTIMATED_ORIGINS ? origins.count : ESTIMATED_ORIGINS;
+    const double stride = count > 0 ? (double)origins.count / (double)count : 0;
+    /* Even steps could fall on the same part of every source. */
     for (size_t i = 0; i < count; i++)
-        lay(&origins, i * origins.count / count, &points);
-    const double scale = count > 0 ? (double)origins.count / (double)count : 0;
+        lay(&origins, (size_t)(((double)i + fmod((double)i * M_SQRT2, 1)) * stride), &points);
     destroy_origins(&origins);
-    return (double)points.count * scale;
+    return (double)points.count * stride;
 }
