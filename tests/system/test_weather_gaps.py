@@ -10,6 +10,7 @@ import xarray
 
 from support import weather_models as models
 from support.aermod_study import write_study
+from support.cut_cases import optimise
 from support.program import downwind, run_scenario, scenario_argument
 from support.run_folder import finish, folder_of, resumed
 from support.standards import STANDARDS, blocks, daily_1h, nth
@@ -220,3 +221,21 @@ def test_a_run_wholly_in_a_gap_has_no_results(tmp_path):
     summary = run_scenario(scenario, tmp_path / "out")
     assert {limit["status"] for limit in summary["limits"].values()} == {"not assessed"}
     assert statistics_in(tmp_path / "out")["receptors"]["r"]["species"]["SO2"]["mean"] is None
+    refused = downwind("optimise", tmp_path / "s.json", "--out", tmp_path / "cut", check=False)
+    assert refused.returncode == 2 and "with 1 h of missing weather left out" in refused.stderr
+
+
+@pytest.mark.parametrize("name", ["hour", "running", "run", "step"])
+def test_the_least_cut_leaves_the_gaps_out(tmp_path, name):
+    """The plume is at its worst in a gap. Others are at each end, and all begin within steps."""
+    hours = np.setdiff1d(np.arange(-3, 30), [-1, 0, 1, 8, 9, 10, 22, 23, 24])
+    write_station(tmp_path / "station.csv", START + pd.to_timedelta(60 * hours + 53, "min"),
+                  direction=np.where(hours < 9, 245, 290) + 5 * np.sin(hours))
+    scenario = plume(str(tmp_path / "station.csv"), maps={"cells": 0})
+    scenario["time"]["duration_s"] = 24 * 3600
+    limit = scenario["limits"][name]
+    scenario["limits"] = {name: limit}
+    limit["ppb"] = 0.4 * run_scenario(scenario, tmp_path / "uncut")["limits"][name][
+        "at_receptors"]["ppb"]
+    optimum = optimise(scenario, tmp_path / "out")
+    assert (optimum["scales"]["s"], optimum["trials"]) == (pytest.approx(0.4, rel=5e-3), 2)

@@ -92,8 +92,14 @@ static dw_status assess(const search *self, const json_t *result, outcome *trial
     trial->excess = -INFINITY;
     json_object_foreach (json_object_get(json_object_get(self->record, "goal"), "limits"), name,
                          limit) {
-        const json_t *found = json_object_get(
-            json_object_get(json_object_get(result, "limits"), name), "at_receptors");
+        const json_t *verdict = json_object_get(json_object_get(result, "limits"), name),
+                     *found = json_object_get(verdict, "at_receptors");
+        const double missing_h = number_at(verdict, "missing_h");
+        if (dw_verdict_of(found) == DW_NOT_ASSESSED && missing_h > 0)
+            return DW_FAIL(error, DW_BAD_INPUT,
+                           "limits.%s: too few means count to assess this limit, with %g h of "
+                           "missing weather left out; fill the gaps, or run longer or other dates",
+                           name, missing_h);
         if (dw_verdict_of(found) == DW_NOT_ASSESSED)
             return DW_FAIL(error, DW_BAD_INPUT,
                            "limits.%s: the run is too short to assess this limit, since fewer "
