@@ -49,6 +49,17 @@ def test_constant_diffusion_agrees_with_the_exact_solution(case, tmp_path):
     np.testing.assert_allclose(run(scenario, tmp_path / "out").ug_m3["SO2"][-1], exact, rtol=0.1)
 
 
+def test_a_low_vents_peak_a_few_metres_away_agrees_with_the_exact_solution(tmp_path):
+    air, ages_s = UniformAir(3, 1, 1), np.geomspace(1e-3, 600, 4000)
+    points_m = cases.downwind_of(np.array([2, 3, 4, 6, 8, 12]), 0, 1.5)
+    travel_m = cases.downwind_of(air.speed_m_s * ages_s, 0, 0)[:, :2]
+    exact = cases.RATE_UG_S * exact_plume(air, np.array([0, 0, 4]), points_m, 1000, ages_s,
+                                          travel_m)
+    assert 0 < exact.argmax() < len(exact) - 1
+    scenario = cases.in_uniform_air(air, 600, [-2000, -2000, 0], [2000, 2000, 1000], 4, points_m)
+    np.testing.assert_allclose(run(scenario, tmp_path / "out").ug_m3["SO2"][-1], exact, rtol=0.03)
+
+
 SMOG_DISTANCES_M = [1e3, 3e3, 1e4, 1e5]
 
 
@@ -77,6 +88,19 @@ def test_two_stacks_in_one_place_react_as_one_of_twice_the_rate(tmp_path):
     two["sources"]["twin"] = two["sources"]["stack"]
     np.testing.assert_allclose(cases.smog_effects(run(two, tmp_path / "two")),
                                cases.smog_effects(run(one, tmp_path / "one")), rtol=0.05)
+
+
+def test_two_vents_whose_trains_have_different_stages_react_as_one(tmp_path):
+    """A source below 15 m begins with shorter stages. The receptors are within one step of it."""
+    def effects(*heights_m):
+        scenario = cases.smog("day", 0, [60, 100, 170], UniformAir(3, 5, 3))
+        scenario["time"]["duration_s"] = 600
+        scenario["sources"] = {
+            f"vent{i}": cases.source_at([0, 0, z], rates_kg_h={"NOx": 10 / len(heights_m)})
+            for i, z in enumerate(heights_m)}
+        return cases.smog_effects(run(scenario, tmp_path / str(len(heights_m))))[..., 0]
+
+    np.testing.assert_allclose(effects(14.99, 15.01), effects(14.99), rtol=0.02)
 
 
 def test_a_stack_in_anothers_plume_reacts_as_on_a_fine_mesh(tmp_path):

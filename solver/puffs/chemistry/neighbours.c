@@ -42,11 +42,10 @@ static void add_neighbour(const dw_puff_neighbours *air, size_t index, dw_puff_n
     const double wider = (own_per_m3 - other_per_m3) / (own_per_m3 + other_per_m3); /* -1 to 1 */
     const double shared_ppb = (1 - wider * wider) * plume.ppb,
                  ambient_ppb = wider > 0 ? plume.ppb - shared_ppb : 0;
-    const bool has_same_stages = dw_puff_starts_low(other->footprint, &other->is.rise) ==
-                                 dw_puff_starts_low(puff->footprint, &puff->is.rise);
-    if (puff->stage >= 0 && other->stage > puff->stage &&
-        has_same_stages) /* which has no composition yet */
-        other = puffs->list.items[plume.nearest + other->stage - puff->stage];
+    /* The stages that are older than a new puff have no composition yet. */
+    for (size_t at = plume.nearest;
+         puff->stage >= 0 && other->stage > 0 && other->is.age_s > puff->is.age_s;)
+        other = puffs->list.items[++at];
     const dw_ring_blend here = dw_rings_blend(
         other->section.relative, dw_puff_relative(other, plume.ppb * other->is.reacting_share));
     for (size_t s = 0, lane = air->lane; s < air->species_count; s++, lane++) {

@@ -2,6 +2,7 @@
  * The older puffs then change all at once. */
 #include "solver/puffs/chemistry/transformation.h"
 
+#include <math.h>
 #include <string.h>
 
 /* What leaves beyond the domain's sides is outflow. */
@@ -38,16 +39,10 @@ static void transform(const transformation *work, dw_puff_indices indices)
     double duration_s = work->step_s;
     for (size_t i = 0; i < indices.count; i++) {
         dw_puff *puff = puffs->list.items[indices.items[i]];
-        if (puff->stage > 0) {
-            const dw_puff *younger = puffs->list.items[indices.items[i] + 1];
-            memcpy(puff->composition, younger->composition,
-                   dw_puffs_rows(puffs) * puffs->stride * sizeof(double));
-            puff->is.chemistry_step_s = younger->is.chemistry_step_s;
-            puff->is.peak_ppb = younger->is.peak_ppb;
-            duration_s = puff->is.age_s - younger->is.age_s;
-        } else if (puff->stage == 0) {
+        if (puff->stage > 0)
+            duration_s = puff->is.age_s - puffs->list.items[indices.items[i] + 1]->is.age_s;
+        else if (puff->stage == 0)
             duration_s = puff->is.age_s;
-        }
         apply_losses(puffs, puff, work->budget);
         if (work->rings && puff->is.reacting_share > 0) {
             dw_rings_mix(puff->composition, puffs->stride, puff->growth, puff->section.dimensions);
@@ -58,26 +53,48 @@ static void transform(const transformation *work, dw_puff_indices indices)
         dw_ring_chemistry_react(work->rings, reacting, duration_s);
 }
 
-/* Transforms the new puffs that start low, or the others. With chemistry, the plumes of
- * either kind all have the same stages. */
-static void transform_stages(const transformation *work, bool low)
+/* Replaces each puff of a stage by the next in its train, if any, which takes its composition. */
+static void pass_on(dw_puffs *puffs, dw_puff_indices *stage)
 {
-    const dw_puffs *puffs = work->puffs;
-    DW_AUTO_FREE dw_puff_indices stage = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < stage->count; i++) {
+        const size_t at = stage->items[i];
+        const dw_puff *puff = puffs->list.items[at];
+        if (at == 0 || puffs->list.items[at - 1]->stage != puff->stage + 1)
+            continue;
+        dw_puff *next = puffs->list.items[at - 1];
+        memcpy(next->composition, puff->composition,
+               dw_puffs_rows(puffs) * puffs->stride * sizeof(double));
+        next->is.chemistry_step_s = puff->is.chemistry_step_s;
+        next->is.peak_ppb = puff->is.peak_ppb;
+        stage->items[kept++] = at - 1;
+    }
+    stage->count = kept;
+}
+
+static double age_of(const dw_puffs *puffs, dw_puff_indices stage)
+{
+    return stage.count > 0 ? puffs->list.items[stage.items[0]]->is.age_s : INFINITY;
+}
+
+/* Transforms the new puffs. With chemistry, all the plumes that start low have the same stages, and
+ * so do all the others. The two kinds take turns in order of age, so that a puff's neighbours have
+ * reacted for about as long as it has. */
+static void transform_stages(const transformation *work)
+{
+    dw_puffs *puffs = work->puffs;
+    DW_AUTO_FREE dw_puff_indices low = {0};
+    DW_AUTO_FREE dw_puff_indices high = {0};
     for (size_t i = 0; i < puffs->list.count; i++) {
         const dw_puff *puff = puffs->list.items[i];
-        if (puff->stage == 0 && dw_puff_starts_low(puff->footprint, &puff->is.rise) == low)
-            DW_PUSH(&stage, i);
+        dw_puff_indices *kind = dw_puff_starts_low(puff->footprint, &puff->is.rise) ? &low : &high;
+        if (puff->stage == 0)
+            DW_PUSH(kind, i);
     }
-    while (stage.count > 0) {
-        transform(work, stage);
-        size_t kept = 0;
-        for (size_t i = 0; i < stage.count; i++) {
-            const size_t at = stage.items[i];
-            if (at > 0 && puffs->list.items[at - 1]->stage == puffs->list.items[at]->stage + 1)
-                stage.items[kept++] = at - 1;
-        }
-        stage.count = kept;
+    while (low.count + high.count > 0) {
+        dw_puff_indices *stage = age_of(puffs, low) <= age_of(puffs, high) ? &low : &high;
+        transform(work, *stage);
+        pass_on(puffs, stage);
     }
 }
 
@@ -93,8 +110,7 @@ dw_status dw_puffs_transform(dw_puffs *puffs, const dw_puff_chemistry *chemistry
     for (size_t i = 0; i < puffs->list.count; i++)
         if (puffs->list.items[i]->stage < 0)
             DW_PUSH(&older, i);
-    transform_stages(&work, true);
-    transform_stages(&work, false);
+    transform_stages(&work);
     transform(&work, older);
     return chemistry ? dw_ring_chemistry_finish(work.rings) : DW_OK;
 }
