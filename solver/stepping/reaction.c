@@ -13,7 +13,7 @@ enum { BATCH_CELLS = DW_COLUMN_SUMS_MAX_ROWS };
 #define SAME_AIR 1e-13
 
 /* The most that a held background's drift adds to a tolerance, in its own relative tolerances. */
-#define MOST_DRIFT_RTOLS 10
+#define MOST_DRIFT_RTOLS 3
 
 struct dw_reaction {
     dw_reactor *reactor;
