@@ -1,8 +1,8 @@
 /* A run's summary: its clock, weather, budgets, work and timings. */
 #include "solver/run/run_private.h"
 
-#include <math.h>
 #include <malloc.h>
+#include <math.h>
 #include <sys/resource.h>
 
 #include "solver/geo/sun.h"

@@ -17,14 +17,13 @@ typedef enum {
 typedef struct {
     dw_view_kind kind;
     const char *field; /* null for the run's leading species */
-    bool excess, edges;
+    bool excess, edges, smooth;
     int axis;    /* 0, 1 or 2 */
     double at_m; /* NaN if not given */
     double from_m[2], to_m[2];
     double ppb;
     int pixels;         /* 0 unless the view is a grid */
     double window_m[4]; /* all zeros for the domain */
-    bool smooth;
 } dw_view;
 
 /* Checks a client's object, into which `view->field` then points. An error names the key, with

@@ -56,9 +56,14 @@ static inline dw_status steer(dw_run *run, const char *text, dw_error *error)
 static inline json_t *answer_of(dw_run *run)
 {
     json_t *summary = dw_run_summary(run);
-    const char *const incidental[] = {
-        "seconds",        "seconds_per_rank",       "work", "balance", "communication",
-        "peak_rss_bytes", "peak_rss_bytes_per_rank", "heap_bytes_per_rank"};
+    const char *const incidental[] = {"seconds",
+                                      "seconds_per_rank",
+                                      "work",
+                                      "balance",
+                                      "communication",
+                                      "peak_rss_bytes",
+                                      "peak_rss_bytes_per_rank",
+                                      "heap_bytes_per_rank"};
     for (size_t i = 0; i < DW_COUNT(incidental); i++)
         json_object_del(summary, incidental[i]);
     return summary;
