@@ -73,6 +73,7 @@ describe("a new study", () => {
     await drop({ "a.csv": WEATHER, "b.csv": EMISSIONS, "c.csv": "name,x,y\nWindsor,900,0" });
     await dashboard.find("button", "Use day-first").click();
     await review("1 source and 1 receptor in 4 km × 4 km, for 4 h");
+    await dashboard.waitForText("Receptors 1");
     dashboard.assertNoErrors(/422/);
     await review("Most often from W, 75% of the time. Mean 3.09 m/s, calm 0%.");
     await review("The ground is flat.");
@@ -114,6 +115,9 @@ describe("a new study", () => {
     await dashboard.type("Diameter", 3);
     await dashboard.find("combobox", "Standards to meet").selectOption("who-so2-10min");
     await review("Most often from NE, 100% of the time.");
+    await dashboard.type("Radius", -1);
+    await dashboard.waitForText("“Radius” must be from 0.001 to 100,000 km.");
+    await dashboard.type("Radius", 1);
     await review("4 sources and 1 receptor");
 
     const { site, sources, chemistry, limits } = await start("Open paused", "run-0002");

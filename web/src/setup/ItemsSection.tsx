@@ -80,7 +80,7 @@ function Workbench({ state: { study, check }, site, kind, onKind }: Props & Kind
             label="What to edit"
             options={{
               sources: `Sources ${count("sources")}`,
-              receptors: `Receptors ${count("receptors")}`,
+              receptors: `Receptors ${count("receptors") + listed_m.length}`,
             }}
             value={kind}
             onChange={onKind}

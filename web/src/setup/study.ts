@@ -115,6 +115,13 @@ function numberIn(label: string, value: number): number {
   return value;
 }
 
+/** The server would give its range in metres. */
+function radiusOf({ radius_km }: Study): number {
+  if (numberIn("Radius", radius_km) < 0.001 || radius_km > 1e5)
+    throw new Error("“Radius” must be from 0.001 to 100,000 km.");
+  return 1000 * radius_km;
+}
+
 function timeOf({ start, end, utc_offset_h }: Study): Patch {
   const [from, to] = [start, end].map((at) => Date.parse(`${at}Z`) - utc_offset_h * HOUR_MS);
   if (Number.isNaN(to - from)) throw new Error("Give a date and a time for the start and the end.");
@@ -138,7 +145,7 @@ function ownKeys(study: Study): Patch {
   });
   return {
     site: { latitude_deg: place.latitude_deg, longitude_deg: place.longitude_deg },
-    domain: { radius_m: 1000 * numberIn("Radius", study.radius_km) },
+    domain: { radius_m: radiusOf(study) },
     weather: {
       ...(weather ?? (gridded ? {} : steady())),
       profile: fileFor(study, "profile")?.file,
