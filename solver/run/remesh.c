@@ -269,10 +269,10 @@ dw_status dw_run_remesh_if_due(dw_run *run, dw_error *error)
         DW_TRY(adapt(run, FULL, error));
     else if (run->steered && is_too_coarse(run)) /* a new source must not smear meanwhile */
         DW_TRY(adapt(run, REFINE_ONLY, error));
+    if (periodic && !dw_supervisor_is_interrupted(run->comm))
+        hand_over(run);
     if (dw_supervisor_is_interrupted(run->comm))
         return DW_FAIL_INTERRUPTED(error);
-    if (periodic)
-        hand_over(run);
     if ((periodic || run->steered) && run->state.revision == revision)
         rebalance(run, false);
     run->steered = false;

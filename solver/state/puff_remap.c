@@ -1,6 +1,7 @@
 /* Finds the cells of a mesh that puffs reach, and how fine they should be. */
 #include "solver/state/puff_remap.h"
 
+#include "solver/comm/supervisor.h"
 #include "solver/puffs/sampling/remap.h"
 
 /* A cell need not resolve a puff that has less than this share of its peak there. */
@@ -57,7 +58,8 @@ static dw_puff_cell puff_cell_of(const dw_mesh *mesh, dw_cell_index cell)
                           (size_t)cell};
 }
 
-/* Lists the owned cells that some chosen puff may reach. `sampler` is that of those puffs. */
+/* Lists the owned cells that some chosen puff may reach. `sampler` is that of those puffs. An
+ * interrupt empties the list. */
 static dw_puff_cells cells_near(const dw_puffs *puffs, const bool *chosen, dw_puff_sampler *sampler,
                                 const dw_mesh *mesh)
 {
@@ -75,6 +77,10 @@ static dw_puff_cells cells_near(const dw_puffs *puffs, const bool *chosen, dw_pu
         }
         if (leaf <= cleared)
             continue;
+        if (dw_supervisor_sees_interrupt(mesh->comm)) {
+            near.count = 0;
+            break;
+        }
         const dw_puff_cell next = puff_cell_of(mesh, cell);
         if (dw_puff_sampler_reaches(sampler, next.region))
             DW_PUSH(&near, next);
@@ -133,7 +139,7 @@ static int8_t level_for(dw_puff_sampler *sampler, const dw_mesh *mesh, const dw_
 static void find_levels(dw_puff_sampler *sampler, dw_puff_cells cells, const dw_mesh *mesh,
                         dw_puff_resolution resolution, int8_t *levels)
 {
-    for (size_t i = 0; i < cells.count; i++)
+    for (size_t i = 0; i < cells.count && !dw_supervisor_sees_interrupt(mesh->comm); i++)
         levels[cells.items[i].index] = level_for(sampler, mesh, &cells.items[i], resolution);
 }
 

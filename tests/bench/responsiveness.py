@@ -11,7 +11,8 @@ from support.server import Server
 
 INPUT_BYTES = 45 << 20
 HOURS = 720
-PAUSES_AFTER_S = (0.5, 2, 8, 60)  # the first fall in the adaptation, and the last in transport
+# All but the last fall in the adaptation or the hand-over, and that in transport.
+PAUSES_AFTER_S = (0.5, 2, 4, 6, 8, 10, 13, 60)
 
 
 def hourly_file() -> bytes:

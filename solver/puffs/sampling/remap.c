@@ -3,6 +3,7 @@
 #include "solver/puffs/sampling/remap.h"
 
 #include "solver/comm/exact_sum.h"
+#include "solver/comm/supervisor.h"
 #include "solver/transport/kernel/lanes.h"
 
 static int by_height(const void *left, const void *right)
@@ -27,12 +28,22 @@ typedef struct {
 
 typedef DW_ARRAY(change) change_list;
 
-static change_list add_samples(dw_puff_cells cells, dw_puff_sampler *sampler, size_t species_count,
-                               size_t stride, double *ppb)
+static bool sees_interrupt(dw_comm *comm)
+{
+    return comm && dw_supervisor_sees_interrupt(comm);
+}
+
+static bool is_interrupted(dw_comm *comm)
+{
+    return comm && dw_supervisor_is_interrupted(comm);
+}
+
+static change_list add_samples(dw_comm *comm, dw_puff_cells cells, dw_puff_sampler *sampler,
+                               size_t species_count, size_t stride, double *ppb)
 {
     DW_AUTO_FREE double *added_ppb = DW_NEW(double, species_count);
     change_list changes = {0};
-    for (size_t i = 0; i < cells.count; i++) {
+    for (size_t i = 0; i < cells.count && !sees_interrupt(comm); i++) {
         const dw_puff_cell *cell = &cells.items[i];
         dw_puff_sampler_add(sampler, cell->region, added_ppb);
         for (size_t s = 0, at = cell->index * stride; s < species_count; s++, at++) {
@@ -77,12 +88,16 @@ void dw_puff_cells_add(dw_comm *comm, dw_puff_cells cells, dw_puff_sampler *samp
 {
     const size_t species_count = puffs->species_count;
     DW_AUTO_FREE double *totals = DW_NEW(double, SUMS *stride), *factors = DW_NEW(double, stride);
-    const change_list changes = add_samples(cells, sampler, species_count, stride, ppb);
+    DW_AUTO_FREE const change_list changes =
+        add_samples(comm, cells, sampler, species_count, stride, ppb);
+    if (is_interrupted(comm))
+        return;
     add_up(comm, changes, ppb, stride, false, totals);
     /* If taking back what was added is not enough, a second round takes from all that those cells
      * hold. The counterfactuals decide that apart, so that they cannot change the real air. */
     bool is_short[2] = {true, true};
-    for (int round = 0; round < 2 && (is_short[0] || is_short[1]); round++) {
+    for (int round = 0; round < 2 && (is_short[0] || is_short[1]) && !is_interrupted(comm);
+         round++) {
         const bool was_short[] = {is_short[0], is_short[1]};
         is_short[0] = is_short[1] = false;
         for (size_t s = 0; s < species_count; s++) {
@@ -102,7 +117,6 @@ void dw_puff_cells_add(dw_comm *comm, dw_puff_cells cells, dw_puff_sampler *samp
         }
         add_up(comm, changes, ppb, stride, true, totals);
     }
-    free(changes.items);
     for (size_t s = 0; s < species_count; s++)
         excess_ppb_m3[s] -= totals[ADDED * stride + s];
 }

@@ -20,6 +20,7 @@ void dw_puff_cells_sort(dw_puff_cells cells);
  * species], and leaves none negative. `excess_ppb_m3` gives by species what they hold in the
  * domain, and becomes what the cells could not take of that, usually round-off.
  *
- * It is collective over `comm`, which is null if one caller has all the cells. */
+ * It is collective over `comm`, which is null if one caller has all the cells. An interrupt ends it
+ * early, with values that must be discarded. */
 void dw_puff_cells_add(dw_comm *comm, dw_puff_cells cells, dw_puff_sampler *sampler,
                        const dw_puffs *puffs, size_t stride, double *ppb, double *excess_ppb_m3);
