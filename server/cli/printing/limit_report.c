@@ -20,8 +20,9 @@ static void print_highest(const json_t *limit, const char *unit, const char *sym
                dw_quantity_format(dw_html_number_at(at_receptors, unit), 3).text, symbol, receptor);
     double x_m, y_m;
     if (json_unpack(json_object_get(on_map, "position_m"), "[FF]", &x_m, &y_m) == 0)
-        printf("  Highest on the map: %s %s, at x = %.0f m, y = %.0f m%s.\n",
-               dw_quantity_format(dw_html_number_at(on_map, unit), 3).text, symbol, x_m, y_m,
+        printf("  Highest on the map: %s %s, at x = %ld m, y = %ld m%s.\n",
+               dw_quantity_format(dw_html_number_at(on_map, unit), 3).text, symbol, lround(x_m),
+               lround(y_m),
                json_is_true(json_object_get(on_map, "at_edge"))
                    ? "; that is its edge, so it may be higher beyond"
                    : "");
