@@ -5,6 +5,7 @@ project(downwind VERSION 0.2.0 LANGUAGES C CXX
 option(DOWNWIND_WERROR "Treat compiler warnings as errors" OFF)
 option(DOWNWIND_TESTS "Build the unit tests and benchmarks" ON)
 option(DOWNWIND_DASHBOARD "Build the dashboard (needs Node.js)" ON)
+option(DOWNWIND_AVX512 "Compile the kernels for AVX-512 as well as AVX2 and plain x86-64" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -18,7 +19,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wformat=2 -Wvla
                     $<$<BOOL:${DOWNWIND_WERROR}>:-Werror>)
-add_compile_definitions(_GNU_SOURCE)
+add_compile_definitions(_GNU_SOURCE $<$<NOT:$<BOOL:${DOWNWIND_AVX512}>>:DW_NO_AVX512>)
 
 find_package(PkgConfig REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)

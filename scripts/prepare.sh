@@ -2,6 +2,7 @@
 # Installing and building, for run.sh, test.sh and .ci/run. Source it, do not run it.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build_dir=$root/build
 
 # Installs those of the named Debian packages that are missing.
 install_packages() {
@@ -40,18 +41,18 @@ install_for_building() {
         nettle-dev ninja-build openmpi-bin pkg-config zlib1g-dev "${node[@]}" "$@"
 }
 
-# Brings build/ up to date, passing any arguments to CMake. Says little unless it fails.
+# Brings $build_dir up to date, passing any arguments to CMake. Says little unless it fails.
 build() {
-    local log=$root/build/build.log
-    [ -x "$root/build/downwind" ] || echo "Building Downwind; the first time takes a minute or two." >&2
-    mkdir -p "$root/build"
-    if [ ! -f "$root/build/cmake_install.cmake" ]; then # CMake has yet to succeed here
-        rm -f "$root/build/CMakeCache.txt"
+    local log=$build_dir/build.log
+    [ -x "$build_dir/downwind" ] || echo "Building Downwind; the first time takes a minute or two." >&2
+    mkdir -p "$build_dir"
+    if [ ! -f "$build_dir/cmake_install.cmake" ]; then # CMake has yet to succeed here
+        rm -f "$build_dir/CMakeCache.txt"
         set -- -G Ninja -DDOWNWIND_TESTS=OFF "$@"
     fi
     if ! {
-        { [ $# -eq 0 ] || cmake -S "$root" -B "$root/build" "$@"; } &&
-            cmake --build "$root/build" --parallel "$(nproc)"
+        { [ $# -eq 0 ] || cmake -S "$root" -B "$build_dir" "$@"; } &&
+            cmake --build "$build_dir" --parallel "$(nproc)"
     } >"$log" 2>&1; then
         tail -n 60 "$log" >&2
         echo "The build failed; all of its output is in $log" >&2

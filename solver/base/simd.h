@@ -3,16 +3,16 @@
 
 #include <stddef.h>
 
-/* Compiles a function for AVX-512, AVX2 and plain x86-64; the loader picks the widest that runs.
- * All three give the same bits. ThreadSanitizer cannot start a program that has such functions.
- * DW_ONE_PATH is for benchmarks, whose compiler options then choose. */
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__) &&                 \
-    !defined(DW_ONE_PATH)
-#define DW_HAS_VECTOR_PATHS 1
-#define DW_VECTOR_PATHS __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define DW_HAS_VECTOR_PATHS 0
+/* Compiles a function for AVX-512, AVX2 and plain x86-64, which all give the same bits. The loader
+ * picks the widest that runs, but crashes under ThreadSanitizer. Benchmarks may leave some out. */
+#if !defined(__x86_64__) || defined(__SANITIZE_THREAD__) || defined(__clang__) ||                  \
+    defined(DW_ONE_PATH)
 #define DW_VECTOR_PATHS
+#elif defined(DW_NO_AVX512)
+#define DW_VECTOR_PATHS __attribute__((target_clones("avx2", "default")))
+#else
+#define DW_VECTOR_PATHS __attribute__((target_clones("avx512f", "avx2", "default")))
+#define DW_HAS_AVX512_PATH
 #endif
 
 #ifndef DW_SANITIZED

@@ -9,23 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.processor import vector_path
 from bench.runs import report
 from support.program import PROGRAM, ROOT
 
 TIMER = PROGRAM.parent / "tests/bench/bench_chemistry"
 SCALAR_TIMER = TIMER.with_name("bench_chemistry_scalar")
-AVX2_TIMER = TIMER.with_name("bench_chemistry_avx2")
 THIRD_PARTY = ROOT.parent / "shared/data/chemistry"
 
 KPP = os.environ.get("DOWNWIND_KPP")
 KPP_WARNED = 5  # its exit status, as when two reactions have the same equation
 MOST_ERROR = 1e-3  # the tolerance: a solver that is further off has another answer
-
-# Each vector path's flag in /proc/cpuinfo, its timer, and the options with which KPP's code races.
-PATHS = {
-    "AVX-512": ("avx512f", TIMER, ["-march=native"]),
-    "AVX2": ("avx2", AVX2_TIMER, ["-march=native", "-mno-avx512f"]),
-}
 
 
 class Mechanism(NamedTuple):
@@ -98,21 +92,18 @@ def race_kpp(name: str, mechanism: Mechanism, kpp: Path, folder: Path) -> None:
                                env=os.environ | {"KPP_HOME": str(kpp.parent.parent)})
     if generated.returncode not in (0, KPP_WARNED):
         raise SystemExit(generated.stdout + generated.stderr)
-    flags = Path("/proc/cpuinfo").read_text().split()
-    for path, (flag, timer, options) in PATHS.items():
-        if flag not in flags:
-            continue
-        library = folder / f"{flag}.so"
-        output_of("cc", "-O3", *options, "-flto", "-shared", "-fPIC", "-fno-semantic-interposition",
-                  "-Wl,-Bsymbolic", *folder.glob("model_*.c"), "-lm", "-o", library)
-        by_solver = timings(timer, mechanism, library)
-        ours, theirs = by_solver["downwind"][0], by_solver["KPP"][0]
-        report(f"{name} on {path}, a cell", describe(ours))
-        report(f"{name} on {path}, a cell by KPP", describe(theirs))
-        if max(ours.error, theirs.error) > MOST_ERROR:
-            raise SystemExit("the answers differ")
-        report(f"{name} on {path}, a step, times as fast as KPP's",
-               f"{theirs.ns / theirs.steps / (ours.ns / ours.steps):.1f}")
+    path, library = vector_path(), folder / "model.so"
+    output_of("cc", "-O3", "-march=native", *(["-mno-avx512f"] if path == "AVX2" else []), "-flto",
+              "-shared", "-fPIC", "-fno-semantic-interposition", "-Wl,-Bsymbolic",
+              *folder.glob("model_*.c"), "-lm", "-o", library)
+    by_solver = timings(TIMER, mechanism, library)
+    ours, theirs = by_solver["downwind"][0], by_solver["KPP"][0]
+    report(f"{name} on {path}, a cell", describe(ours))
+    report(f"{name} on {path}, a cell by KPP", describe(theirs))
+    if max(ours.error, theirs.error) > MOST_ERROR:
+        raise SystemExit("the answers differ")
+    report(f"{name} on {path}, a step, times as fast as KPP's",
+           f"{theirs.ns / theirs.steps / (ours.ns / ours.steps):.1f}")
 
 
 def measure() -> None:

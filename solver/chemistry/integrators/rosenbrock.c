@@ -42,7 +42,7 @@ DW_VECTOR_PATHS static void step_on_widest_path(dw_rosenbrock_block *block)
 
 void dw_rosenbrock_step(dw_rosenbrock_block *block)
 {
-#if DW_HAS_VECTOR_PATHS
+#ifdef DW_HAS_AVX512_PATH
     if (__builtin_cpu_supports("avx512f")) {
         dw_rosenbrock_step_avx512(block);
         return;

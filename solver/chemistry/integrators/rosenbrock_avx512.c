@@ -4,7 +4,7 @@
 #include "solver/chemistry/integrators/ros3.h"
 #include "solver/chemistry/integrators/rosenbrock.h"
 
-#if DW_HAS_VECTOR_PATHS
+#ifdef DW_HAS_AVX512_PATH
 __attribute__((target("avx512f"))) void dw_rosenbrock_step_avx512(dw_rosenbrock_block *block)
 {
     dw_ros3_step(block);

@@ -319,7 +319,7 @@ DW_VECTOR_PATHS void dw_puff_columns_mix(dw_puff_mixing *columns, int count)
 {
     enum { HALF = DW_PUFF_LANES / 2 };
     batch work;
-#if DW_HAS_VECTOR_PATHS
+#ifdef DW_HAS_AVX512_PATH
     if (count > HALF && __builtin_cpu_supports("avx512f")) {
         mix(DW_PUFF_LANES, &work, columns, count);
         return;
