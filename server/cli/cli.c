@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "server/cli/commands.h"
-#include "server/cli/launcher.h"
+#include "server/cli/commands/commands.h"
+#include "server/cli/launch/launcher.h"
 #include "server/common/stop_signal.h"
 #include "solver/base/file.h"
 #include "solver/comm/environment.h"

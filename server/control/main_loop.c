@@ -4,8 +4,8 @@
 #include <math.h>
 
 #include "server/common/stop_signal.h"
-#include "server/control/admission.h"
-#include "server/control/command_queue.h"
+#include "server/control/commands/command_queue.h"
+#include "server/control/runs/admission.h"
 #include "solver/base/clock.h"
 #include "solver/base/memory.h"
 

@@ -8,7 +8,7 @@
 #include "server/store/layout.h"
 #include "server/store/provenance.h"
 #include "solver/base/file.h"
-#include "solver/scenario/derive/defaults.h"
+#include "solver/scenario/derive/domain/defaults.h"
 
 json_t *dw_run_metadata_create(const char *id, const char *name)
 {

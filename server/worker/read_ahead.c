@@ -7,7 +7,7 @@
 #include "server/store/runs/run_dir.h"
 #include "server/store/runs/scenario_upgrade.h"
 #include "solver/run/checkpoint.h"
-#include "solver/scenario/derive/domain.h"
+#include "solver/scenario/derive/domain/domain.h"
 
 struct dw_read_ahead {
     char *folder;

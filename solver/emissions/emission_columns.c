@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "solver/base/units.h"
-#include "solver/io/table/table_units.h"
+#include "solver/io/table/cells/table_units.h"
 
 /* A time is an amount over its row's period; a share is not. */
 static const dw_unit OPERATING_UNITS[] = {

@@ -7,8 +7,8 @@
 #include "solver/base/calendar.h"
 #include "solver/base/units.h"
 #include "solver/emissions/emission_columns.h"
+#include "solver/io/table/cells/table_units.h"
 #include "solver/io/table/table_account.h"
-#include "solver/io/table/table_units.h"
 
 enum { MAX_POLLUTANTS = 1000 };
 

@@ -4,8 +4,8 @@
 #include <math.h>
 
 #include "solver/run/run.h"
-#include "solver/scenario/derive/receptor_rows.h"
-#include "solver/scenario/derive/substeps.h"
+#include "solver/scenario/derive/domain/substeps.h"
+#include "solver/scenario/derive/receptors/receptor_rows.h"
 #include "solver/scenario/limit_memory.h"
 #include "solver/state/puff_remap.h"
 #include "solver/stepping/cost_estimate.h"

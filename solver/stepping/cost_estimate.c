@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "solver/puffs/puff.h"
-#include "solver/scenario/derive/substeps.h"
+#include "solver/scenario/derive/domain/substeps.h"
 #include "solver/scenario/limit_memory.h"
 #include "solver/state/puff_remap.h"
 #include "solver/transport/transport.h"

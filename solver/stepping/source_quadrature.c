@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "solver/scenario/derive/extent.h"
+#include "solver/scenario/derive/domain/extent.h"
 
 /* Along a cell of the mesh at the source's level; and the thinnest layer of a deep source. */
 #define POINTS_PER_CELL 8.0

@@ -2,7 +2,7 @@
  * begin with a brace. Small scenarios are also run for a step before each patch, and after the
  * last. */
 #include "solver/base/limits.h"
-#include "solver/scenario/derive/domain.h"
+#include "solver/scenario/derive/domain/domain.h"
 #include "tests/fuzz/harness.h"
 
 #define DIVIDER "\n----\n"

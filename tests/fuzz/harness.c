@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <zlib.h>
 
-#include "server/cli/launcher.h"
+#include "server/cli/launch/launcher.h"
 #include "server/common/temporary.h"
 #include "server/store/layout.h"
 #include "solver/base/file.h"

@@ -10,15 +10,15 @@ sanitized=$root/build-address
 # The sources whose words make each fuzzer's dictionary.
 declare -A vocabulary=(
     [scenario]="solver/scenario/schema/parameters.c"
-    [kpp]="solver/chemistry/kpp/kpp.c solver/chemistry/kpp/inlined_code.c solver/chemistry/kpp/rate_law.c"
-    [weather]="solver/weather/station/s*.c solver/io/table/*.c solver/base/datetime_parse.c"
-    [emissions]="solver/emissions/emission_*.c solver/io/aermod/*.c solver/scenario/derive/receptor_list.c solver/io/table/t*.c"
+    [kpp]="solver/chemistry/kpp/kpp.c solver/chemistry/kpp/syntax/inlined_code.c solver/chemistry/kpp/rate_law.c"
+    [weather]="solver/weather/station/s*.c solver/io/table/*.c solver/io/table/cells/*.c solver/base/datetime_parse.c"
+    [emissions]="solver/emissions/emission_*.c solver/io/aermod/*.c solver/scenario/derive/receptors/receptor_list.c solver/io/table/t*.c solver/io/table/cells/table_units.c"
     [aermod]="solver/scenario/import/*.c solver/io/aermod/*.c"
     [gmsh]="solver/mesh/coarse/gmsh*.c"
     [journal]="server/store/journal.c solver/scenario/schema/parameters.c"
     [checkpoint]="solver/run/checkpoint.c"
     [snapshot]="server/worker/frame_metadata.c"
-    [websocket]="server/gateway/stream/stream_commands.c server/control/actions.c viz/views/view_parse.c"
+    [websocket]="server/gateway/stream/stream_commands.c server/control/commands/actions.c viz/views/view_parse.c"
 )
 
 export UBSAN_OPTIONS=print_stacktrace=1 LSAN_OPTIONS=print_suppressions=0

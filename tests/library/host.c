@@ -1,6 +1,7 @@
 /* Tests the library from a host with its own MPI and locale, as in a coupled model. Ranks 0 and 1
  * share one run of the scenario named, and any others share a second. The first rank of each group
- * writes what it learns to a folder, 0/ or 1/, for tests/system/test_install.py to judge. */
+ * writes what it learns to a folder, 0/ or 1/, for tests/system/project/test_install.py to judge.
+ */
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>

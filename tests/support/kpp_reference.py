@@ -37,7 +37,7 @@ def inlined(text: str, kind: str) -> str:
 
 
 def photolysis_parameters() -> dict[str, list[float]]:
-    table = (ROOT / "solver/chemistry/kpp/photolysis_names.c").read_text()
+    table = (ROOT / "solver/chemistry/photolysis/photolysis_names.c").read_text()
     return {name.upper(): [float(number) for number in numbers.split(",")]
             for numbers, names in re.findall(r'\{\{([^}]*)\},\s*("[^}]*")\}', table)
             for name in names.replace('"', " ").split()}

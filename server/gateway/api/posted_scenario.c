@@ -5,7 +5,7 @@
 #include "server/gateway/api/uploads.h"
 #include "solver/base/limits.h"
 #include "solver/base/memory.h"
-#include "solver/scenario/derive/domain.h"
+#include "solver/scenario/derive/domain/domain.h"
 #include "solver/scenario/files/scenario_files.h"
 #include "solver/scenario/scenario.h"
 

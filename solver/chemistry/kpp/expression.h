@@ -4,8 +4,8 @@
 #include <stdint.h>
 
 #include "solver/base/memory.h"
-#include "solver/chemistry/kpp/photolysis_table.h"
 #include "solver/chemistry/kpp/rate_law.h"
+#include "solver/chemistry/photolysis/photolysis_table.h"
 
 /* A node's place in the graph, which is after those of its operands. */
 typedef int32_t dw_node;

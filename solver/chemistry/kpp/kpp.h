@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "solver/chemistry/kpp/expression.h"
-#include "solver/chemistry/kpp/syntax.h"
+#include "solver/chemistry/kpp/syntax/syntax.h"
 
 typedef struct {
     char text[DW_KPP_MAX_NAME_LENGTH + 1];

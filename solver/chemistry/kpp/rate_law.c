@@ -6,7 +6,7 @@
 #include <strings.h>
 
 #include "solver/base/memory.h"
-#include "solver/chemistry/kpp/photolysis.h"
+#include "solver/chemistry/photolysis/photolysis.h"
 
 #define REFERENCE_K 300.0
 

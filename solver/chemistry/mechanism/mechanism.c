@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "solver/chemistry/kpp/linker/rates.h"
 #include "solver/chemistry/kpp/lint.h"
-#include "solver/chemistry/kpp/rates.h"
 
 /* Keeps the atoms that some variable species holds. */
 static void tabulate_atoms(dw_mechanism *mechanism)

@@ -5,8 +5,8 @@
 #include <math.h>
 
 #include "solver/base/simd.h"
-#include "solver/chemistry/kpp/photolysis.h"
 #include "solver/chemistry/mechanism/air.h"
+#include "solver/chemistry/photolysis/photolysis.h"
 
 #define MAX_SEGMENT_S 1800.0   /* so that the samples cannot miss a sunrise */
 #define RTOL_FRACTION 0.1      /* that interpolation may use */

@@ -4,7 +4,7 @@
 #include <assert.h>
 #include <stdbool.h>
 
-#include "solver/chemistry/kpp/limits.h"
+#include "solver/chemistry/kpp/syntax/limits.h"
 
 /* A row or a column of the pattern. */
 typedef struct {

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "solver/io/table/angle_parse.h"
+#include "solver/io/table/cells/angle_parse.h"
 #include "solver/io/table/table_private.h"
 
 enum { MAX_UNIT_ROWS = 3 };

@@ -3,10 +3,10 @@
  * names the format key to set. */
 #pragma once
 
-#include "solver/io/table/delimited_text.h"
-#include "solver/io/table/heading.h"
+#include "solver/io/table/cells/delimited_text.h"
+#include "solver/io/table/cells/heading.h"
+#include "solver/io/table/cells/number_parse.h"
 #include "solver/io/table/notes.h"
-#include "solver/io/table/number_parse.h"
 #include "solver/io/table/table_layout.h"
 
 typedef struct {

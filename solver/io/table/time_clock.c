@@ -6,7 +6,7 @@
 
 #include "solver/base/calendar.h"
 #include "solver/base/units.h"
-#include "solver/io/table/clock_parse.h"
+#include "solver/io/table/cells/clock_parse.h"
 #include "solver/io/table/table_private.h"
 #include "solver/io/table/table_title.h"
 #include "solver/io/table/time_columns_private.h"

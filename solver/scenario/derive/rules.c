@@ -1,11 +1,12 @@
 /* Looks up and checks the names and thresholds in each rule's `when`. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/rules.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "solver/scenario/derive/former_names.h"
+#include "solver/scenario/derive/species/species_table.h"
 #include "solver/scenario/schema/key.h"
 
 typedef const char *name_at(const dw_scenario *scenario, size_t index);

@@ -7,7 +7,7 @@
 
 #include "solver/base/calendar.h"
 #include "solver/base/units.h"
-#include "solver/io/table/delimited_text.h"
+#include "solver/io/table/cells/delimited_text.h"
 #include "solver/weather/station/observations_account.h"
 
 /* Every version begins a row with the same twenty numbers; what follows them varies. */

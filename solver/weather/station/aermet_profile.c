@@ -6,7 +6,7 @@
 
 #include "solver/base/calendar.h"
 #include "solver/base/units.h"
-#include "solver/io/table/delimited_text.h"
+#include "solver/io/table/cells/delimited_text.h"
 #include "solver/weather/station/aermet.h"
 
 enum {

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
-#include "solver/io/table/delimited_text.h"
+#include "solver/io/table/cells/delimited_text.h"
 
 enum { MANDATORY_BYTES = 105, MAX_ROW_BYTES = 256 };
 

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "solver/base/units.h"
+#include "solver/io/table/cells/table_units.h"
 #include "solver/io/table/table_title.h"
-#include "solver/io/table/table_units.h"
 #include "solver/weather/boundary_layer/surface_layer.h"
 #include "solver/weather/station/station_words.h"
 

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "solver/io/table/angle_parse.h"
+#include "solver/io/table/cells/angle_parse.h"
 #include "solver/io/table/table_title.h"
 #include "solver/weather/station/station_columns.h"
 

@@ -1,5 +1,5 @@
 /* Tests rate expressions, rate laws, photolysis and rates that vary in time. */
-#include "solver/chemistry/kpp/photolysis.h"
+#include "solver/chemistry/photolysis/photolysis.h"
 #include "tests/unit/chemistry/mechanisms.h"
 
 /* A fixed species of one unit makes a product at the rate under test, at 250 K. */

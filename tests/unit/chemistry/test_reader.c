@@ -1,7 +1,7 @@
 /* Tests the KPP reader: its language, warnings, errors and limits. */
 #include <sys/stat.h>
 
-#include "solver/chemistry/kpp/limits.h"
+#include "solver/chemistry/kpp/syntax/limits.h"
 #include "tests/unit/chemistry/mechanisms.h"
 
 #define SPECIES "#DEFVAR A; B;\n"

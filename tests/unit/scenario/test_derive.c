@@ -1,5 +1,5 @@
 /* Tests what a scenario derives: its domain, weather, receptor lists, limits and maps. */
-#include "solver/scenario/derive/domain.h"
+#include "solver/scenario/derive/domain/domain.h"
 #include "tests/unit/scenario/documents.h"
 
 #define MIXING "'diffusion': {'type': 'boundary-layer'}, "

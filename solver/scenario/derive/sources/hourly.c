@@ -1,5 +1,5 @@
 /* Loads a source's hourly emissions file and selects its emitter. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/sources/hourly.h"
 
 #include <math.h>
 #include <string.h>
@@ -7,6 +7,7 @@
 #include "solver/emissions/emission_table.h"
 #include "solver/emissions/emissions_account.h"
 #include "solver/emissions/houremis.h"
+#include "solver/scenario/derive/checks/checks.h"
 #include "solver/scenario/derive/species/voc.h"
 #include "solver/scenario/files/text_input.h"
 

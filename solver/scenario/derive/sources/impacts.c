@@ -1,7 +1,8 @@
 /* Lists the impacts among the species, and tells each source which counterfactuals lack it. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/sources/impacts.h"
 
 #include "solver/base/memory.h"
+#include "solver/scenario/derive/sources/tags.h"
 
 enum { MAX_IMPACTS = 2000 };
 

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "solver/scenario/derive/domain.h"
+#include "solver/scenario/derive/checks/in_domain.h"
 #include "solver/scenario/schema/key.h"
 
 /* A line is cut where it has climbed by this much, or by this share of its height. */

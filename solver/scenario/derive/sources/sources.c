@@ -1,5 +1,5 @@
 /* Converts each source's `rates_kg_h`, `hourly`, `release` and `fixed_ppb` to values by species. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/sources/sources.h"
 
 #include <math.h>
 #include <string.h>
@@ -7,6 +7,8 @@
 #include "solver/base/memory.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
+#include "solver/scenario/derive/sources/hourly.h"
+#include "solver/scenario/derive/sources/timing.h"
 #include "solver/scenario/derive/species/voc.h"
 
 #define GRAMS_PER_KILOGRAM 1000.0

@@ -1,6 +1,6 @@
 /* Source apportionment by tagged tracers. Each tag has an inert copy of every pollutant that its
  * sources emit, and the sources without a tag share one more copy of each such pollutant. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/sources/tags.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -8,6 +8,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/base/units.h"
+#include "solver/scenario/derive/sources/sources.h"
 
 enum { MAX_COPIES = 1000 };
 

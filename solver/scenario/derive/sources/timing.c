@@ -1,9 +1,10 @@
 /* Reads when each source emits, from its `profile` and its `release`. */
-#include "solver/scenario/derive/derive.h"
+#include "solver/scenario/derive/sources/timing.h"
 
 #include <math.h>
 
 #include "solver/emissions/profile.h"
+#include "solver/scenario/schema/key.h"
 
 static dw_status read_factors(const json_t *document, const dw_key_place *place, size_t count,
                               const char *wanted, double *factors, dw_error *error)
