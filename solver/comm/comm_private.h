@@ -2,6 +2,7 @@
 #pragma once
 
 #include <assert.h>
+#include <mpi.h>
 
 #include "solver/comm/comm.h"
 #include "solver/comm/shared_window.h"

@@ -109,18 +109,18 @@ void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer)
         pack_items(field.item_size, halo, field.values, buffer);
 }
 
-void dw_halo_post(dw_halo *halo, const char *buffer, const int *host_ranks)
+void dw_halo_post(dw_halo *halo, const char *buffer, const dw_shared_window *window)
 {
     MPI_Comm world = halo->comm->world;
     MPI_Datatype type = dw_comm_item_type(halo->item_size);
     for (const dw_halo_peer *from = halo->senders; from < halo->senders + halo->sender_count;
          from++)
-        if (!host_ranks || host_ranks[from->rank] < 0)
+        if (!window || !dw_shared_window_has(window, from->rank))
             MPI_Irecv(halo->copies + from->copy_offset * halo->item_size, from->count, type,
                       from->rank, DW_COMM_TAG_HALO, world, &halo->requests[halo->request_count++]);
     for (const dw_halo_peer *to = halo->receivers; to < halo->receivers + halo->receiver_count;
          to++)
-        if (!host_ranks || host_ranks[to->rank] < 0)
+        if (!window || !dw_shared_window_has(window, to->rank))
             MPI_Isend(buffer + to->send_offset * halo->item_size, to->count, type, to->rank,
                       DW_COMM_TAG_HALO, world, &halo->requests[halo->request_count++]);
     MPI_Type_free(&type);

@@ -34,9 +34,9 @@ struct dw_halo {
 /* Copies the items of `field` that are to be sent, in order, to `buffer`. */
 void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer);
 
-/* Starts point-to-point messages, from a packed `buffer`, with every peer whose entry in
- * `host_ranks` is negative. If that is null, it does so with every peer. */
-void dw_halo_post(dw_halo *halo, const char *buffer, const int *host_ranks);
+/* Starts point-to-point messages, from a packed `buffer`, with every peer that is not in `window`.
+ * If that is null, it does so with every peer. */
+void dw_halo_post(dw_halo *halo, const char *buffer, const dw_shared_window *window);
 
 /* Each transport starts an update, and leaves in `requests` what is to be waited for. */
 void dw_halo_begin_neighbourhood(dw_halo *halo, const char *buffer);

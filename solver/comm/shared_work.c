@@ -9,6 +9,7 @@
 #include "solver/base/clock.h"
 #include "solver/base/memory.h"
 #include "solver/comm/comm_private.h"
+#include "solver/comm/halo.h"
 
 /* Dividing may lose this much at the start, and then this share of the work's time in trying again.
  */
@@ -20,6 +21,9 @@
 
 /* Results are sent in whole blocks, so that their counts stay within an int. */
 enum { BLOCK_BYTES = 64 };
+
+/* More than this goes by messages, since a container may allow only 64 MiB of shared memory. */
+enum { MOST_WINDOW_BYTES = 8 << 20 };
 
 /* What a rank tells the others of its tasks. */
 typedef struct {
@@ -57,8 +61,8 @@ static dw_task_range range_of(const size_t *firsts, int rank)
 }
 
 /* Collective. */
-static void gather_results(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
-                           const report *reports)
+static void gather_by_messages(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
+                               const report *reports)
 {
     DW_AUTO_FREE int *counts = DW_NEW(int, comm->size);
     DW_AUTO_FREE int *offsets = DW_NEW(int, comm->size + 1);
@@ -74,6 +78,39 @@ static void gather_results(dw_comm *comm, const dw_tasks *tasks, const size_t *f
     for (int rank = 0; rank < comm->size; rank++)
         if (rank != comm->rank)
             tasks->unpack(tasks->context, range_of(firsts, rank), blocks[offsets[rank]]);
+}
+
+/* Collective. */
+static void gather_in_window(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
+                             size_t most_bytes)
+{
+    dw_shared_window *window = dw_shared_window_of(comm);
+    tasks->pack(tasks->context, range_of(firsts, comm->rank),
+                dw_shared_window_begin(window, most_bytes));
+    dw_shared_window_publish(window);
+    for (int rank = 0; rank < comm->size; rank++) {
+        if (rank == comm->rank)
+            continue;
+        dw_shared_window_add_reader(window, rank);
+        tasks->unpack(tasks->context, range_of(firsts, rank), dw_shared_window_read(window, rank));
+    }
+    dw_shared_window_end(window);
+}
+
+/* Collective. Shared memory is used if the halos use it, and spares MPI its own copies. */
+static void gather_results(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
+                           const report *reports)
+{
+    size_t most_bytes = 0;
+    for (int rank = 0; rank < comm->size; rank++)
+        if ((size_t)reports[rank].blocks * BLOCK_BYTES > most_bytes)
+            most_bytes = (size_t)reports[rank].blocks * BLOCK_BYTES;
+    if (comm->halo_transport == DW_HALO_SHARED_MEMORY &&
+        most_bytes * comm->size <= MOST_WINDOW_BYTES &&
+        dw_shared_window_has_all(dw_shared_window_of(comm)))
+        gather_in_window(comm, tasks, firsts, most_bytes);
+    else
+        gather_by_messages(comm, tasks, firsts, reports);
 }
 
 /* Collective. */

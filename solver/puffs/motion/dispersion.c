@@ -12,7 +12,10 @@
 
 /* A train's sub-steps follow one another, so a rank with few other tasks leaves lanes idle. That
  * costs about as much as so many more trains. */
-#define IDLE_LANES 5.0
+#define IDLE_LANES 3.0
+
+/* A train's sub-step costs as much as so many of an old puff's, since it also makes a puff. */
+#define STAGE_COST 1.5
 
 void dw_puffs_drop_outside(dw_puffs *puffs, double *outflow_ppb_m3)
 {
@@ -46,16 +49,17 @@ typedef struct {
     size_t first, end;              /* its puffs in the list */
     const dw_puff_release *release; /* or null for an old puff */
     size_t first_stage;             /* of that release, in the plan */
-    dw_marching_puff marching;      /* of an old puff */
+    int substeps;
+    dw_marching_puff marching; /* of an old puff */
 } task;
 
-/* The tasks are in the order of their puffs. */
+/* The old puffs' tasks come first and the trains last, so that few ranks have lanes left idle by a
+ * train. */
 typedef struct {
     dw_puffs *puffs;
     const dw_puff_step *step;
     dw_puff_stages stages;
-    DW_ARRAY(task) tasks;
-    DW_ARRAY(double) substeps; /* by task */
+    task *tasks;
 } plan;
 
 static int compare_releases(const void *first, const void *second)
@@ -65,29 +69,27 @@ static int compare_releases(const void *first, const void *second)
     return a->plume != b->plume ? (a->plume > b->plume) - (a->plume < b->plume) : (a > b) - (a < b);
 }
 
-static void plan_old_puff(plan *work, dw_puff *puff)
+static task plan_old_puff(plan *work, dw_puff *puff)
 {
     dw_puffs *puffs = work->puffs;
     puff->stage = -1;
     puff->cohort_ppb_m3 = puff->is.emitted_ppb_m3;
     const size_t index = puffs->list.count;
     task own = {index, index + 1, .marching = dw_puff_begin_marching(puff, index)};
-    DW_PUSH(&work->substeps, dw_puff_divide_step(puffs, work->step, &own.marching));
-    DW_PUSH(&work->tasks, own);
+    own.substeps = dw_puff_divide_step(puffs, work->step, &own.marching);
     DW_PUSH(&puffs->list, puff);
+    return own;
 }
 
-static void plan_train(plan *work, const dw_puff_release *release)
+static task plan_train(plan *work, const dw_puff_release *release)
 {
     dw_puffs *puffs = work->puffs;
     const size_t first_stage = work->stages.count;
     dw_puff_train_plan(puffs, release, work->step, &work->stages);
-    const size_t count = work->stages.count - first_stage;
-    DW_PUSH(&work->tasks, (task){puffs->list.count, puffs->list.count + count, release,
-                                 .first_stage = first_stage});
-    DW_PUSH(&work->substeps, (double)count);
+    const size_t first = puffs->list.count, count = work->stages.count - first_stage;
     for (size_t i = 0; i < count; i++)
         DW_PUSH(&puffs->list, NULL);
+    return (task){first, first + count, release, first_stage, .substeps = (int)count};
 }
 
 /* Lists the puffs anew, with nulls for each train after its plume's old puffs. */
@@ -105,10 +107,13 @@ static void plan_tasks(plan *work)
 
     puffs->list.count = 0;
     for (size_t i = 0, next = 0; i < old_count || next < release_count;) {
-        if (next == release_count || (i < old_count && old[i]->is.plume <= releases[next]->plume))
-            plan_old_puff(work, old[i++]);
-        else
-            plan_train(work, releases[next++]);
+        if (next == release_count || (i < old_count && old[i]->is.plume <= releases[next]->plume)) {
+            work->tasks[i] = plan_old_puff(work, old[i]);
+            i++;
+        } else {
+            work->tasks[old_count + next] = plan_train(work, releases[next]);
+            next++;
+        }
     }
 }
 
@@ -122,7 +127,7 @@ typedef struct {
 
 static void begin_task(const plan *work, size_t index, lanes *busy)
 {
-    const task *own = &work->tasks.items[index];
+    const task *own = &work->tasks[index];
     const int lane = busy->count++;
     busy->marching[lane] =
         own->release ? dw_puff_begin_marching(
@@ -134,14 +139,14 @@ static void begin_task(const plan *work, size_t index, lanes *busy)
 
 static dw_puff_stage stage_of(const plan *work, const lanes *busy, int lane)
 {
-    const task *train = &work->tasks.items[busy->tasks[lane]];
+    const task *train = &work->tasks[busy->tasks[lane]];
     return work->stages.items[train->first_stage + busy->substeps_done[lane]];
 }
 
 /* Sets the next sub-step of a train to reach its next stage. */
 static void aim(const plan *work, lanes *busy, int lane)
 {
-    const task *own = &work->tasks.items[busy->tasks[lane]];
+    const task *own = &work->tasks[busy->tasks[lane]];
     if (!own->release)
         return;
     dw_marching_puff *marching = &busy->marching[lane];
@@ -153,13 +158,13 @@ static void aim(const plan *work, lanes *busy, int lane)
 /* Follows a sub-step up. A task that is done gives its lane to the last. */
 static void follow_up(const plan *work, lanes *busy, int lane)
 {
-    const task *own = &work->tasks.items[busy->tasks[lane]];
+    const task *own = &work->tasks[busy->tasks[lane]];
     dw_puff *puff = busy->marching[lane].puff;
     if (own->release)
         work->puffs->list.items[busy->marching[lane].index] =
             dw_puff_train_stage(work->puffs, puff, own->release, work->step,
                                 stage_of(work, busy, lane), busy->substeps_done[lane]);
-    if (++busy->substeps_done[lane] < work->substeps.items[busy->tasks[lane]])
+    if (++busy->substeps_done[lane] < own->substeps)
         return;
     if (own->release)
         dw_puffs_release_puff(work->puffs, puff);
@@ -176,8 +181,8 @@ static int lanes_for(const plan *work, dw_task_range range)
 {
     double total = 0, longest = 0;
     for (size_t i = range.first; i < range.end; i++) {
-        total += work->substeps.items[i];
-        longest = dw_max(longest, work->substeps.items[i]);
+        total += work->tasks[i].substeps;
+        longest = dw_max(longest, work->tasks[i].substeps);
     }
     return 2 * total > DW_PUFF_LANES * longest ? DW_PUFF_LANES : DW_PUFF_LANES / 2;
 }
@@ -187,16 +192,11 @@ static dw_status march(void *context, dw_task_range range, dw_error *error)
 {
     (void)error;
     const plan *work = context;
-    DW_AUTO_FREE size_t *queue = DW_NEW(size_t, range.end - range.first);
-    size_t queued = 0;
-    for (int is_train = 0; is_train <= 1; is_train++)
-        for (size_t i = range.end; i-- > range.first;)
-            if ((work->tasks.items[i].release != NULL) == is_train)
-                queue[queued++] = i;
+    size_t next = range.end;
     const int width = lanes_for(work, range);
-    for (lanes busy = {0}; busy.count > 0 || queued > 0;) {
-        while (busy.count < width && queued > 0)
-            begin_task(work, queue[--queued], &busy);
+    for (lanes busy = {0}; busy.count > 0 || next > range.first;) {
+        while (busy.count < width && next > range.first)
+            begin_task(work, --next, &busy);
         for (int lane = 0; lane < busy.count; lane++)
             aim(work, &busy, lane);
         dw_puffs_take_substep(work->puffs, work->step, busy.marching, busy.count);
@@ -206,36 +206,40 @@ static dw_status march(void *context, dw_task_range range, dw_error *error)
     return DW_OK;
 }
 
-/* Returns where a task's puffs begin in the list, or after the last task the list's end. */
-static size_t first_puff(const plan *work, size_t index)
-{
-    return index < work->tasks.count ? work->tasks.items[index].first : work->puffs->list.count;
-}
-
 static size_t packed_size(void *context, dw_task_range range)
 {
     const plan *work = context;
-    return dw_puffs_packed_size(work->puffs, first_puff(work, range.first),
-                                first_puff(work, range.end));
+    size_t size = dw_puffs_packed_losses_size(work->puffs);
+    for (size_t i = range.first; i < range.end; i++)
+        for (size_t at = work->tasks[i].first; at < work->tasks[i].end; at++)
+            size += dw_puff_packed_size(work->puffs, work->puffs->list.items[at]);
+    return size;
 }
 
 static void pack(void *context, dw_task_range range, char *bytes)
 {
     const plan *work = context;
-    dw_puffs_pack(work->puffs, first_puff(work, range.first), first_puff(work, range.end), bytes);
+    for (size_t i = range.first; i < range.end; i++)
+        for (size_t at = work->tasks[i].first; at < work->tasks[i].end; at++)
+            bytes = dw_puff_pack(work->puffs, work->puffs->list.items[at], bytes);
+    dw_puffs_pack_losses(work->puffs, bytes);
 }
 
 static void unpack(void *context, dw_task_range range, const char *bytes)
 {
     const plan *work = context;
+    dw_puff **list = work->puffs->list.items;
     for (size_t i = range.first; i < range.end; i++) {
-        const task *own = &work->tasks.items[i];
-        for (size_t at = own->first; own->release && at < own->end; at++) {
-            dw_puff *puff = work->puffs->list.items[at] = dw_puffs_create_puff(work->puffs, NULL);
-            puff->footprint = dw_footprint_retain(own->release->footprint);
+        const task *own = &work->tasks[i];
+        for (size_t at = own->first; at < own->end; at++) {
+            if (own->release) {
+                list[at] = dw_puffs_create_puff(work->puffs, NULL);
+                list[at]->footprint = dw_footprint_retain(own->release->footprint);
+            }
+            bytes = dw_puff_unpack(work->puffs, list[at], bytes);
         }
     }
-    dw_puffs_unpack(work->puffs, first_puff(work, range.first), first_puff(work, range.end), bytes);
+    dw_puffs_unpack_losses(work->puffs, bytes);
 }
 
 void dw_puffs_disperse(dw_puffs *puffs, const dw_puff_step *step, dw_comm *comm,
@@ -243,21 +247,18 @@ void dw_puffs_disperse(dw_puffs *puffs, const dw_puff_step *step, dw_comm *comm,
 {
     puffs->losses.count = puffs->lost.count = 0;
     dw_puffs_merge(puffs, step);
-    plan work = {.puffs = puffs, .step = step};
+    const size_t count = puffs->list.count + step->release_count;
+    plan work = {puffs, step, .tasks = dw_allocate(count, sizeof(task))};
     plan_tasks(&work);
+    DW_AUTO_FREE double *costs = dw_allocate(count, sizeof *costs);
+    for (size_t i = 0; i < count; i++)
+        costs[i] = work.tasks[i].substeps * (work.tasks[i].release ? STAGE_COST : 1);
     const double mean_train = (double)work.stages.count / dw_max((double)step->release_count, 1);
-    const dw_tasks tasks = {work.tasks.count,
-                            work.substeps.items,
-                            IDLE_LANES * mean_train,
-                            &work,
-                            march,
-                            packed_size,
-                            pack,
-                            unpack};
+    const dw_tasks tasks = {count, costs, IDLE_LANES * mean_train, &work, march, packed_size,
+                            pack,  unpack};
     dw_shared_work_do(sharing, comm, &tasks, NULL);
     dw_puffs_sort_losses(puffs);
     dw_puffs_index(puffs);
     free(work.stages.items);
-    free(work.tasks.items);
-    free(work.substeps.items);
+    free(work.tasks);
 }

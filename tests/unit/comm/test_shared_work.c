@@ -2,6 +2,7 @@
 #include <time.h>
 
 #include "solver/base/memory.h"
+#include "solver/comm/halo.h"
 #include "solver/comm/shared_work.h"
 #include "tests/unit/check.h"
 
@@ -60,6 +61,20 @@ TEST(each_task_is_done_once_even_if_one_outweighs_a_ranks_share)
     assert_int_equal(dw_comm_sum(comm, (int64_t)work.done), TASKS);
 }
 
+TEST(results_arrive_by_messages_and_in_shared_memory_round_after_round)
+{
+    const dw_halo_transport transports[] = {DW_HALO_SHARED_MEMORY, DW_HALO_SHARED_MEMORY,
+                                            DW_HALO_POINT_TO_POINT, DW_HALO_SHARED_MEMORY};
+    for (size_t round = 0; round < DW_COUNT(transports); round++) {
+        dw_halo_choose_transport(comm, transports[round]);
+        double costs[TASKS];
+        for (size_t i = 0; i < TASKS; i++)
+            costs[i] = i == 3 * round ? TASKS : 1;
+        squaring work = {.failing = TASKS};
+        assert_int_equal(run(&(dw_shared_work){0}, costs, &work, &(dw_error){0}), DW_OK);
+    }
+}
+
 TEST(all_ranks_return_the_first_failure)
 {
     dw_error error = {0};
@@ -82,6 +97,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_task_is_done_once_even_if_one_outweighs_a_ranks_share),
+        cmocka_unit_test(results_arrive_by_messages_and_in_shared_memory_round_after_round),
         cmocka_unit_test(all_ranks_return_the_first_failure),
         cmocka_unit_test(work_that_is_slower_to_gather_than_to_do_is_done_by_every_rank),
     };
