@@ -1,4 +1,4 @@
-/* The keys that choose themselves. Expected values are worked by hand from docs/scenarios.md. */
+/* The keys that choose themselves. Expected values are worked by hand. */
 #include "tests/unit/scenario/documents.h"
 
 #include "solver/scenario/schema/key.h"

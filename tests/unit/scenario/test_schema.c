@@ -93,7 +93,7 @@ static void the_manual_lists_exactly_the_keys_of_the_table(void **state)
 {
     const char *page = *state;
     size_t listed = 0;
-    const char *end = strstr(page, "\n## Species");
+    const char *end = strstr(page, "\n## Tags");
     for (const char *row = strstr(page, "\n| `"); row && row < end; row = strstr(row + 1, "\n| `"))
         listed++;
     assert_int_equal(listed, check_rows(page, &dw_parameters, "", false) +
