@@ -1,5 +1,14 @@
-/* The table of weather services' layouts; docs/services.md lists what each rests on. A quantity
- * that a layout leaves out is looked for by its usual headings, and one with "" is not read. */
+/* The table of weather services' layouts. A quantity that a layout leaves out is looked for by its
+ * usual headings, and one with "" is not read.
+ *
+ * Each layout follows the service's own documentation, legend or source code, but for these:
+ * - Sample downloads gave ISD's CSV headings, LCD's metric units, Meteostat's bare columns, DWD's
+ *   current reports, KNMI's daily files and Environment Canada's API.
+ * - Other readers gave DWD's headings and direction codes (Wetterdienst), GHCNh (pyIEM), TMY3, ERA5
+ *   and NASA POWER (pvlib), and MIDAS's unit codes (three that agree).
+ * - NDBC's heading SPD, that NSRDB's half past marks an hour's middle, and which end of the hour
+ *   PVGIS marks are assumed.
+ * TMY3's rain is not read, because its "mm" may be tenths. */
 #include "solver/weather/station/services.h"
 
 #include "solver/base/memory.h"
