@@ -15,7 +15,7 @@ typedef struct {
     char *name;    /* of the run */
     char *crs;     /* WKT or a PROJ string */
     json_t *marks; /* {"sources": {NAME: [[x, y], ...]}, "receptors": likewise}, or null */
-    json_t *maps;  /* by variable, its "title" and "units"; docs/gis.md has the other keys */
+    json_t *maps;  /* by variable, its "title" and "units", as in the API's MapDescription */
 } dw_ground;
 
 /* Close it only after a success. */

@@ -1,5 +1,5 @@
 /* Points round a scenario's sources, close enough together to find the peaks that are narrower than
- * the map's pixels. docs/limits.md gives the method. */
+ * the map's pixels. spirals.c and outlines.c give the method. */
 #pragma once
 
 #include "solver/scenario/near/origin.h"
