@@ -166,12 +166,12 @@ class Run(Results):
         return pd.DataFrame({key: found[key] for key in AMOUNTS}, dtype=np.float64)
 
     def view(self, field: str | None = None, **keys: Any) -> View:
-        """One view of docs/views.md, now or at the stored frame nearest to `time_s`."""
+        """One view of docs/api.md, now or at the stored frame nearest to `time_s`."""
         return View.decode(self._connection.fetch("GET", f"{self._path}/view",
                                                   **_view_query(keys | {"field": field})))
 
     def map_png(self, field: str | None = None, **keys: Any) -> bytes:
-        """A map with its legend, as docs/views.md describes it."""
+        """A map with its legend, as docs/api.md describes it."""
         return self._connection.fetch("GET", f"{self._path}/map.png",
                                       **_view_query(keys | {"field": field}))
 

@@ -1,5 +1,5 @@
-/* run.json, a run's metadata. It is written last, and so marks a complete folder. docs/runs.md has
- * its keys. */
+/* run.json, a run's metadata. It is written last, and so marks a complete folder. docs/formats.md
+ * has its keys. */
 #pragma once
 
 #include <jansson.h>

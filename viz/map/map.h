@@ -3,7 +3,7 @@
 
 #include "viz/views/view.h"
 
-/* docs/views.md tells what the members mean. */
+/* "map.png" in docs/api.md tells what the members mean. */
 typedef struct {
     dw_view view;
     bool kind_given;

@@ -13,7 +13,7 @@ typedef enum {
     DW_VIEW_TERRAIN,
 } dw_view_kind;
 
-/* docs/views.md tells what the members mean. */
+/* "Views" in docs/api.md tells what the members mean. */
 typedef struct {
     dw_view_kind kind;
     const char *field; /* null for the run's leading species */
