@@ -135,7 +135,9 @@ static void fill_boxes(dw_ring_chemistry *work, size_t slot, size_t index, outco
  * The fast reactions fix only that sum. Left alone, a faint ring would come to hold all that a
  * strong neighbour lacks of equilibrium there, and show it wherever that neighbour does not reach.
  * A ring that has much of the NOx is hardly moved, since its own reactions set its NO2. The fourth
- * power that joins these two limits is empirical; docs/puffs.md shows how little it matters. */
+ * power that joins these two limits is empirical, and the eighth serves as well. Moving none would
+ * leave the flank of a plume that the lid has split with under a third of its NO2, and moving all
+ * would put a stack in another's plume 19% from a fine mesh. */
 static void share_no2(const dw_ring_chemistry *work, size_t slot, int ring, const dw_puff *puff,
                       outcome *result)
 {
