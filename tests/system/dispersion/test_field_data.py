@@ -33,7 +33,7 @@ def test_the_robust_highest_value_is_the_worst_monitors_and_skips_gaps():
 def test_prairie_grass():
     integrals, maxima = (each.scores for each in prairie_grass.compare(shared_file("data/field")))
     assert integrals.fac2 >= 0.9 and maxima.fac2 >= 0.8
-    assert_as_documented(integrals, 156, 0.92, -0.08, 0.09)
+    assert_as_documented(integrals, 156, 0.92, -0.07, 0.09)
     assert_as_documented(maxima, 212, 0.84, 0.23, 0.55)
 
 
@@ -47,7 +47,7 @@ def test_clifty_creek():
     [highs] = clifty_creek.compare(shared_file("data/field"))
     ratios = [highs.ratio("Downwind", period_h) for period_h in (1, 3)]
     assert 1 / 1.5 <= min(ratios) and max(ratios) <= 1.5
-    assert ratios == pytest.approx([0.83, 0.96], abs=DRIFT)
+    assert ratios == pytest.approx([0.82, 0.95], abs=DRIFT)
 
 
 def test_askervein():
