@@ -10,7 +10,7 @@
 #include "solver/base/memory.h"
 #include "solver/base/module.h"
 #include "solver/scenario/schema/key.h"
-#include "solver/terrain/raster_trial.h"
+#include "solver/terrain/raster_limits.h"
 #include "viz/place/image_module.h"
 #include "viz/place/place.h"
 
@@ -66,11 +66,11 @@ static dw_status warp_in_child(warping job, dw_error *error)
     if (job.png_file < 0)
         return dw_file_cannot_write("its copy", errno, error);
     dw_map_image *image = job.image;
-    dw_trial trial = dw_raster_trial(job.path, true, 1e6 * DW_IMAGE_MOST_MEGAPIXELS);
-    trial.read = warp_to_file;
-    trial.context = &job;
-    trial.outputs[0] = (dw_trial_output){image, sizeof *image};
-    dw_status status = dw_trial_run(&trial, error);
+    dw_child_read reading = dw_raster_limits(job.path, true, 1e6 * DW_IMAGE_MOST_MEGAPIXELS);
+    reading.read = warp_to_file;
+    reading.context = &job;
+    reading.outputs[0] = (dw_child_read_output){image, sizeof *image};
+    dw_status status = dw_child_read_run(&reading, error);
     image->png = DW_NEW(char, image->bytes);
     if (pread(job.png_file, image->png, image->bytes, 0) != (ssize_t)image->bytes)
         status = DW_FAIL(error, DW_SYSTEM_FAILED, "cannot read its copy: %s", strerror(errno));

@@ -13,7 +13,7 @@
 #include "solver/base/text.h"
 #include "solver/scenario/files/scenario_files.h"
 #include "solver/scenario/schema/key.h"
-#include "solver/terrain/raster_trial.h"
+#include "solver/terrain/raster_limits.h"
 
 enum { DIGEST_LENGTH = 16, BLOCK_BYTES = 1 << 20 };
 
@@ -179,11 +179,11 @@ static dw_status store_raster(const input_store *self, json_t *value, dw_error *
     const char *path = json_string_value(value);
     DW_AUTO_FREE char *copy = dw_format("%s%s.tif", scratch.path, strrchr(path, '/'));
     bool is_copied = false;
-    dw_trial trial = dw_raster_trial(path, false, DW_RASTER_MOST_PIXELS_TO_COPY);
-    trial.read = flatten;
-    trial.context = &(flattening){gdal, path, copy, &is_copied};
-    trial.outputs[0] = (dw_trial_output){&is_copied, sizeof is_copied};
-    dw_status status = dw_trial_run(&trial, error);
+    dw_child_read reading = dw_raster_limits(path, false, DW_RASTER_MOST_PIXELS_TO_COPY);
+    reading.read = flatten;
+    reading.context = &(flattening){gdal, path, copy, &is_copied};
+    reading.outputs[0] = (dw_child_read_output){&is_copied, sizeof is_copied};
+    dw_status status = dw_child_read_run(&reading, error);
     if (is_copied)
         json_string_set(value, copy);
     if (status == DW_OK)

@@ -3,9 +3,9 @@
 
 #include <math.h>
 
+#include "solver/base/child_read.h"
 #include "solver/base/memory.h"
 #include "solver/base/module.h"
-#include "solver/base/trial.h"
 #include "solver/base/units.h"
 #include "solver/geo/proj_module.h"
 
@@ -42,9 +42,9 @@ dw_status dw_crs_open(dw_georeference reference, dw_crs **crs, dw_error *error)
     if (!opened.module)
         return error->status;
     if (reference.crs) {
-        dw_trial_hold_off();
+        dw_child_read_block_forks();
         const dw_status status = opened.module->open(reference.crs, &opened.proj, error);
-        dw_trial_allow();
+        dw_child_read_allow_forks();
         DW_TRY(status);
     } else {
         opened.local_wkt = local_wkt(reference.site);
@@ -57,36 +57,36 @@ void dw_crs_close(dw_crs *crs)
 {
     if (!crs)
         return;
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     if (crs->proj)
         crs->module->close(crs->proj);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     free(crs->local_wkt);
     free(crs);
 }
 
 const char *dw_crs_wkt(const dw_crs *crs)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     const char *wkt = crs->proj ? crs->module->wkt(crs->proj) : crs->local_wkt;
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return wkt;
 }
 
 dw_status dw_crs_to_wkt(const char *text, char **wkt, dw_error *error)
 {
     const dw_proj_module *module = dw_module_load("proj", error);
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     const dw_status status = module ? module->to_wkt(text, wkt, error) : error->status;
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return status;
 }
 
 static dw_vec3 transform(const dw_crs *crs, bool to_map, dw_vec3 point)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     const dw_vec3 image = crs->module->transform(crs->proj, to_map, point);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return image;
 }
 
@@ -113,9 +113,9 @@ dw_lat_lon dw_crs_to_lat_lon(const dw_crs *crs, dw_vec3 position_m)
 
 bool dw_crs_is_meant_for(const dw_crs *crs, dw_lat_lon place)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     const bool is_meant = !crs->proj || crs->module->is_meant_for(crs->proj, place);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return is_meant;
 }
 

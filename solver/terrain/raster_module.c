@@ -14,7 +14,7 @@
 #include "solver/base/module.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
-#include "solver/terrain/raster_trial.h"
+#include "solver/terrain/raster_limits.h"
 #include "solver/terrain/text_grid_module.h"
 
 /* These formats hold all in one file, and cannot refer to another or to the network. */

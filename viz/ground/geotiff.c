@@ -1,8 +1,8 @@
 /* Hands a ground map to the GeoTIFF module. */
 #include "viz/ground/exports.h"
 
+#include "solver/base/child_read.h"
 #include "solver/base/module.h"
-#include "solver/base/trial.h"
 #include "viz/ground/geotiff_module.h"
 
 dw_status dw_ground_geotiff(const dw_ground_map *map, void **bytes, size_t *size, dw_error *error)
@@ -19,8 +19,8 @@ dw_status dw_ground_geotiff(const dw_ground_map *map, void **bytes, size_t *size
                                .crs = ground->crs,
                                .description = dw_ground_text(map, "title"),
                                .units = dw_ground_text(map, "units")};
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     const dw_status status = gdal->encode(&raster, bytes, size, error);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return status;
 }

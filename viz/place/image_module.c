@@ -13,7 +13,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/base/module.h"
-#include "solver/terrain/raster_trial.h"
+#include "solver/terrain/raster_limits.h"
 
 enum { MOST_SIDE_PIXELS = 4096 };
 

@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "solver/base/trial.h"
+#include "solver/base/child_read.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -23,7 +23,7 @@ static void silence_hdf5(void)
 
 void dw_netcdf_lock(void)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     pthread_mutex_lock(&lock);
     silence_hdf5();
 }
@@ -31,5 +31,5 @@ void dw_netcdf_lock(void)
 void dw_netcdf_unlock(void)
 {
     pthread_mutex_unlock(&lock);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
 }

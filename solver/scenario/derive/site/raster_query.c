@@ -7,7 +7,7 @@
 #include "solver/base/module.h"
 #include "solver/base/units.h"
 #include "solver/io/netcdf/netcdf_lock.h"
-#include "solver/terrain/raster_trial.h"
+#include "solver/terrain/raster_limits.h"
 
 typedef struct {
     const dw_scenario *scenario;
@@ -60,15 +60,15 @@ static dw_status read_in_child(const reading *self, dw_error *error)
         ground ? fmin(DW_RASTER_MOST_PIXELS_TO_AVERAGE,
                       (double)nodes * pow(ground->spacing_m / given->cover.pixel_m, 2))
                : 0;
-    dw_trial trial = dw_raster_trial(given->file, given->is_confined, pixels);
-    trial.read = read_raster;
-    trial.context = self;
-    trial.outputs[0] = (dw_trial_output){query->header, sizeof *query->header};
-    trial.outputs[1] = (dw_trial_output){query->cover, sizeof *query->cover};
-    trial.outputs[2] = (dw_trial_output){query->qualities, nodes * sizeof *query->qualities};
+    dw_child_read child = dw_raster_limits(given->file, given->is_confined, pixels);
+    child.read = read_raster;
+    child.context = self;
+    child.outputs[0] = (dw_child_read_output){query->header, sizeof *query->header};
+    child.outputs[1] = (dw_child_read_output){query->cover, sizeof *query->cover};
+    child.outputs[2] = (dw_child_read_output){query->qualities, nodes * sizeof *query->qualities};
     if (ground)
-        trial.outputs[3] = (dw_trial_output){ground->elevation_m, nodes * sizeof(float)};
-    return dw_trial_run(&trial, error);
+        child.outputs[3] = (dw_child_read_output){ground->elevation_m, nodes * sizeof(float)};
+    return dw_child_read_run(&child, error);
 }
 
 dw_status dw_raster_query_answer(const dw_scenario *scenario, dw_raster_query query,

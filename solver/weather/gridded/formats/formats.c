@@ -5,7 +5,7 @@
 #include <netcdf.h>
 #include <sys/stat.h>
 
-#include "solver/base/trial.h"
+#include "solver/base/child_read.h"
 #include "solver/io/netcdf/netcdf_variable.h"
 #include "solver/weather/gridded/formats/cf.h"
 #include "solver/weather/gridded/formats/grib.h"
@@ -126,10 +126,10 @@ dw_status dw_formats_try(const char *path, dw_error *error)
     stat(path, &info);
     const format found = format_of(head_of(path));
     const bool is_read_whole = found == GRIB || found == ZIP;
-    const dw_trial trial = {
+    const dw_child_read reading = {
         .read = try_listing,
         .context = path,
         .cpu_s = LEAST_CPU_S + (is_read_whole ? CPU_S_PER_MIB * (size_t)(info.st_size >> 20) : 0),
         .bytes = ((size_t)MOST_MIB << 20) + (found == ZIP ? DW_ZIP_MAX_BYTES : 0)};
-    return dw_trial_run(&trial, error) == DW_OK ? DW_OK : dw_error_prefix(error, "%s", path);
+    return dw_child_read_run(&reading, error) == DW_OK ? DW_OK : dw_error_prefix(error, "%s", path);
 }

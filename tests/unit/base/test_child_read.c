@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <unistd.h>
 
-#include "solver/base/trial.h"
+#include "solver/base/child_read.h"
 #include "tests/unit/check.h"
 
 static pthread_mutex_t library = PTHREAD_MUTEX_INITIALIZER;
@@ -14,7 +14,7 @@ static int answer;
 
 static dw_status give_answer(const void *context, dw_error *error)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     if (pthread_mutex_trylock(&library) != 0)
         return DW_FAIL(error, DW_SYSTEM_FAILED, "the lock was inherited");
     answer = *(const int *)context;
@@ -23,12 +23,12 @@ static dw_status give_answer(const void *context, dw_error *error)
 
 static void *use_library(void *unused)
 {
-    dw_trial_hold_off();
+    dw_child_read_block_forks();
     pthread_mutex_lock(&library);
     sem_post(&is_in_library);
     usleep(50000);
     pthread_mutex_unlock(&library);
-    dw_trial_allow();
+    dw_child_read_allow_forks();
     return unused;
 }
 
@@ -40,8 +40,9 @@ static void a_child_answers_once_other_threads_have_left_the_libraries(void **st
     pthread_create(&other, NULL, use_library, NULL);
     sem_wait(&is_in_library);
     dw_error error;
-    const dw_trial trial = {give_answer, &(int){42}, 10, 1 << 30, {{&answer, sizeof answer}}};
-    assert_ok(dw_trial_run(&trial, &error), error);
+    const dw_child_read reading = {
+        give_answer, &(int){42}, 10, 1 << 30, {{&answer, sizeof answer}}};
+    assert_ok(dw_child_read_run(&reading, &error), error);
     assert_int_equal(answer, 42);
     pthread_join(other, NULL);
 }
@@ -61,8 +62,9 @@ static void a_crash_or_an_endless_loop_is_bad_input(void **state)
     (void)state;
     for (int crashes = 0; crashes < 2; crashes++) {
         dw_error error;
-        const dw_trial trial = {crash_or_loop, &(bool){crashes}, .cpu_s = 1, .bytes = 1 << 30};
-        assert_int_equal(dw_trial_run(&trial, &error), DW_BAD_INPUT);
+        const dw_child_read reading = {crash_or_loop, &(bool){crashes}, .cpu_s = 1,
+                                       .bytes = 1 << 30};
+        assert_int_equal(dw_child_read_run(&reading, &error), DW_BAD_INPUT);
         assert_non_null(strstr(error.message, "damaged"));
     }
 }

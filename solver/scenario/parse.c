@@ -3,8 +3,8 @@
 #include "solver/scenario/scenario_impl.h"
 #include "solver/scenario/schema/key.h"
 
-/* Files that a trial has read are kept, up to a bound, so that a run need not stop to read them
- * again. */
+/* Files that were read in trying a change are kept, up to a bound, so that a run need not stop to
+ * read them again. */
 typedef struct {
     dw_file_cache *files;
     size_t rows;

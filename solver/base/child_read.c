@@ -1,5 +1,5 @@
 /* Forks a child that reads a file within limits, and leaves its outcome in shared memory. */
-#include "solver/base/trial.h"
+#include "solver/base/child_read.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -27,12 +27,12 @@ typedef struct {
     char outputs[];
 } outcome;
 
-void dw_trial_hold_off(void)
+void dw_child_read_block_forks(void)
 {
     pthread_rwlock_rdlock(&libraries);
 }
 
-void dw_trial_allow(void)
+void dw_child_read_allow_forks(void)
 {
     pthread_rwlock_unlock(&libraries);
 }
@@ -43,7 +43,7 @@ static void limit(int resource, rlim_t most)
 }
 
 /* The child is to end in silence on any fault, and with its parent. */
-static void confine(const dw_trial *trial)
+static void confine(const dw_child_read *reading)
 {
     for (int number = 1; number < SIGRTMIN; number++)
         signal(number, SIG_DFL);
@@ -54,43 +54,43 @@ static void confine(const dw_trial *trial)
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     prctl(PR_SET_DUMPABLE, 0);
     dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
-    alarm((unsigned)(WALL_S_PER_CPU_S * trial->cpu_s));
-    limit(RLIMIT_CPU, trial->cpu_s);
+    alarm((unsigned)(WALL_S_PER_CPU_S * reading->cpu_s));
+    limit(RLIMIT_CPU, reading->cpu_s);
 
     unsigned long pages;
     FILE *sizes = fopen("/proc/self/statm", "re");
     if (sizes && fscanf(sizes, "%lu", &pages) == 1)
-        limit(RLIMIT_AS, pages * (rlim_t)sysconf(_SC_PAGESIZE) + trial->bytes);
+        limit(RLIMIT_AS, pages * (rlim_t)sysconf(_SC_PAGESIZE) + reading->bytes);
     if (sizes)
         fclose(sizes);
 }
 
-static void copy_outputs(const dw_trial *trial, char *shared, bool is_child)
+static void copy_outputs(const dw_child_read *reading, char *shared, bool is_child)
 {
-    for (size_t i = 0; i < DW_COUNT(trial->outputs); i++) {
-        const dw_trial_output own = trial->outputs[i];
+    for (size_t i = 0; i < DW_COUNT(reading->outputs); i++) {
+        const dw_child_read_output own = reading->outputs[i];
         if (own.at)
             memcpy(is_child ? shared : own.at, is_child ? own.at : shared, own.bytes);
         shared += own.bytes;
     }
 }
 
-_Noreturn static void run_child(const dw_trial *trial, outcome *shared)
+_Noreturn static void run_child(const dw_child_read *reading, outcome *shared)
 {
     pthread_rwlock_init(&libraries, NULL);
-    confine(trial);
+    confine(reading);
     dw_error found = {0};
-    found.status = trial->read(trial->context, &found);
-    copy_outputs(trial, shared->outputs, true);
+    found.status = reading->read(reading->context, &found);
+    copy_outputs(reading, shared->outputs, true);
     shared->error = found;
     _exit(EXIT_SUCCESS);
 }
 
-dw_status dw_trial_run(const dw_trial *trial, dw_error *error)
+dw_status dw_child_read_run(const dw_child_read *reading, dw_error *error)
 {
     size_t bytes = sizeof(outcome);
-    for (size_t i = 0; i < DW_COUNT(trial->outputs); i++)
-        bytes += trial->outputs[i].bytes;
+    for (size_t i = 0; i < DW_COUNT(reading->outputs); i++)
+        bytes += reading->outputs[i].bytes;
     outcome *shared = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (shared == MAP_FAILED)
         return DW_FAIL(error, DW_SYSTEM_FAILED, "cannot try the file: %s", strerror(errno));
@@ -100,7 +100,7 @@ dw_status dw_trial_run(const dw_trial *trial, dw_error *error)
     pthread_rwlock_wrlock(&libraries);
     const pid_t child = fork();
     if (child == 0)
-        run_child(trial, shared);
+        run_child(reading, shared);
     if (child < 0)
         dw_error_set(&shared->error, DW_SYSTEM_FAILED, "cannot try the file: %s", strerror(errno));
     pthread_rwlock_unlock(&libraries);
@@ -108,7 +108,7 @@ dw_status dw_trial_run(const dw_trial *trial, dw_error *error)
         ;
     const dw_status status = shared->error.status;
     if (status == DW_OK)
-        copy_outputs(trial, shared->outputs, false);
+        copy_outputs(reading, shared->outputs, false);
     else
         *error = shared->error;
     munmap(shared, bytes);
