@@ -6,9 +6,6 @@
 
 #include "solver/base/child_read.h"
 
-/* GDAL's own default, a twentieth of the host's memory, could pass the limit. */
-enum { DW_RASTER_CACHE_BYTES = 256 << 20 };
-
 /* Returns a reading that has only its limits, for at most `pixels`. A sound file takes a
  * fraction of each. The size of one that is not confined says little, since it may be a mosaic. */
 static inline dw_child_read dw_raster_limits(const char *path, bool is_confined, double pixels)

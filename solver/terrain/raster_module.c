@@ -14,7 +14,7 @@
 #include "solver/base/module.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
-#include "solver/terrain/raster_limits.h"
+#include "solver/terrain/gdal_setup.h"
 #include "solver/terrain/text_grid_module.h"
 
 /* These formats hold all in one file, and cannot refer to another or to the network. */
@@ -28,20 +28,12 @@ typedef struct {
     OGRSpatialReferenceH crs; /* null if it has none */
 } raster;
 
-static void register_drivers(void)
-{
-    OSRSetPROJSearchPaths((const char *const[]){DW_PROJ_DATA, NULL});
-    OSRSetPROJEnableNetwork(false);
-    GDALSetCacheMax64(DW_RASTER_CACHE_BYTES);
-    GDALAllRegister();
-}
-
 /* GDAL's messages are held back until close_raster. */
 static dw_status open_dataset(const char *path, bool is_confined, raster *self, dw_error *error)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     CPLPushErrorHandler(CPLQuietErrorHandler);
-    pthread_once(&once, register_drivers);
+    pthread_once(&once, dw_gdal_set_up);
     CPLErrorReset();
     const char *const alone[] = {CPLGetFilename(path), NULL};
     /* In an ESRI grid of whole numbers, nan would be 0. With "@", other drivers pass this over. */

@@ -13,7 +13,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/base/module.h"
-#include "solver/terrain/raster_limits.h"
+#include "solver/terrain/gdal_setup.h"
 
 enum { MOST_SIDE_PIXELS = 4096 };
 
@@ -23,14 +23,6 @@ enum { MOST_SIDE_PIXELS = 4096 };
 typedef struct {
     GDALDatasetH source, coloured, warped;
 } stages;
-
-static void register_drivers(void)
-{
-    OSRSetPROJSearchPaths((const char *const[]){DW_PROJ_DATA, NULL});
-    OSRSetPROJEnableNetwork(false);
-    GDALSetCacheMax64(DW_RASTER_CACHE_BYTES);
-    GDALAllRegister();
-}
 
 /* GDAL sees no neighbour of the image but a world file, since others could name further files. */
 static GDALDatasetH open_alone(const char *path)
@@ -160,7 +152,7 @@ static dw_status convert(stages *self, const char *wkt, dw_map_image *image, dw_
 static dw_status warp(const char *path, const char *wkt, dw_map_image *image, dw_error *error)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, register_drivers);
+    pthread_once(&once, dw_gdal_set_up);
     CPLPushErrorHandler(CPLQuietErrorHandler);
     stages self = {.source = open_alone(path)};
     const dw_status status = convert(&self, wkt, image, error);
