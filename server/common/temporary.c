@@ -1,7 +1,6 @@
 /* Makes locked and marked folders with mkdtemp, and removes the marked ones that nobody holds. */
 #include "server/common/temporary.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
@@ -9,11 +8,13 @@
 #include <unistd.h>
 
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/memory.h"
 
 #define PREFIX "downwind-"
 
-/* This file is made once the folder is locked. No folder without it is ever taken for litter. */
+/* This file is made once the folder is locked. No folder without it is ever taken to be abandoned.
+ */
 #define MARK ".remove-unless-locked"
 
 /* A socket's path has 107 bytes, and our own names need the rest. */
@@ -44,15 +45,12 @@ static void remove_if_abandoned(const char *path)
 
 static void remove_abandoned(const char *parent)
 {
-    DIR *listing = opendir(parent);
-    if (!listing)
-        return;
-    for (const struct dirent *item; (item = readdir(listing));) {
-        DW_AUTO_FREE char *path = dw_path_join(parent, item->d_name);
-        if (strncmp(item->d_name, PREFIX, strlen(PREFIX)) == 0)
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(parent);
+    for (size_t i = 0; i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_path_join(parent, list.names[i]);
+        if (strncmp(list.names[i], PREFIX, strlen(PREFIX)) == 0)
             remove_if_abandoned(path);
     }
-    closedir(listing);
 }
 
 dw_status dw_temporary_create(const char *parent, dw_temporary *folder, dw_error *error)

@@ -1,12 +1,12 @@
 /* Chooses the maps that are worth a file, and writes them and the report. */
 #include "server/report/deliverables.h"
 
-#include <dirent.h>
 #include <fnmatch.h>
 #include <unistd.h>
 
 #include "server/store/layout.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/scenario/schema/key.h"
 #include "solver/scenario/schema/parameters.h"
 #include "viz/ground/exports.h"
@@ -97,13 +97,13 @@ static bool wants_gis(const json_t *document)
 /* A limit may have gone since the folder was last written. */
 static void remove_maps_of_limits(const char *folder)
 {
-    DIR *listing = opendir(folder);
-    for (const struct dirent *item; listing && (item = readdir(listing));)
-        if (fnmatch("limit_*_@(ppb|ug_m3|exceedances).@(tif|geojson)", item->d_name,
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(folder);
+    for (size_t i = 0; i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_path_join(folder, list.names[i]);
+        if (fnmatch("limit_*_@(ppb|ug_m3|exceedances).@(tif|geojson)", list.names[i],
                     FNM_EXTMATCH) == 0)
-            unlinkat(dirfd(listing), item->d_name, 0);
-    if (listing)
-        closedir(listing);
+            unlink(path);
+    }
 }
 
 dw_status dw_deliverables_write(const char *folder, const json_t *document, const json_t *summary,

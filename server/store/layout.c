@@ -1,11 +1,11 @@
 /* Builds and lists the paths that layout.h names. */
 #include "server/store/layout.h"
 
-#include <dirent.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 
 dw_run_id dw_run_id_of(uint64_t number)
 {
@@ -46,16 +46,14 @@ dw_layout_step_names dw_layout_list_steps(const char *folder, const char *subfol
 {
     dw_layout_step_names names = {0};
     DW_AUTO_FREE char *path = dw_path_join(folder, subfolder);
-    struct dirent **items = NULL;
-    for (int i = 0, count = scandir(path, &items, NULL, versionsort); i < count; i++) {
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(path);
+    for (size_t i = 0; i < list.count; i++) {
         dw_layout_step_name name = {.step = -1};
-        sscanf(items[i]->d_name, DW_LAYOUT_STEP_PREFIX "%18" SCNd64 "%63[^/]", &name.step,
+        sscanf(list.names[i], DW_LAYOUT_STEP_PREFIX "%18" SCNd64 "%63[^/]", &name.step,
                name.suffix);
         if (name.step >= 0)
             DW_PUSH(&names, name);
-        free(items[i]);
     }
-    free(items);
     return names;
 }
 

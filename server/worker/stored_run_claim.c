@@ -4,7 +4,7 @@
 #include <assert.h>
 
 #include "server/store/checkpoint_dir.h"
-#include "server/store/runs/litter.h"
+#include "server/store/runs/partial_files.h"
 #include "server/store/seal.h"
 
 static void set_checkpoints_aside(dw_stored_run *stored)
@@ -26,7 +26,7 @@ static dw_status prepare_folder(dw_stored_run *stored, dw_error *error)
     DW_TRY(dw_seal_break(stored->folder, error));
     set_checkpoints_aside(stored);
     if (is_first)
-        dw_litter_remove(stored->folder);
+        dw_partial_files_remove(stored->folder);
     return dw_run_dir_update_metadata(stored->folder, stored->metadata, error);
 }
 

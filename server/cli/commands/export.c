@@ -7,6 +7,7 @@
 #include "server/cli/arguments/file_arguments.h"
 #include "server/report/deliverables.h"
 #include "server/store/seal.h"
+#include "solver/base/folder_list.h"
 
 static const char USAGE[] =
     "Usage: downwind export RUN_DIR --out DIR\n"
@@ -19,13 +20,10 @@ static const char USAGE[] =
 
 static dw_status check_empty(const char *out, dw_error *error)
 {
-    struct dirent **items = NULL;
-    const int count = scandir(out, &items, NULL, NULL);
-    for (int i = 0; i < count; i++)
-        free(items[i]);
-    free(items);
-    return count > 2 ? DW_FAIL(error, DW_BAD_INPUT, "%s is not empty; choose another --out", out)
-                     : DW_OK;
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(out);
+    if (list.count > 0)
+        return DW_FAIL(error, DW_BAD_INPUT, "%s is not empty; choose another --out", out);
+    return DW_OK;
 }
 
 dw_status dw_cli_export(int argc, char **argv, dw_error *error)

@@ -1,7 +1,6 @@
 /* Decodes uploaded files into a temporary folder, and links the scenario's other files into it. */
 #include "server/gateway/api/uploads.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -15,6 +14,7 @@
 #include "server/store/layout.h"
 #include "server/store/runs/file_copy.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/memory.h"
 #include "solver/scenario/files/scenario_files.h"
 
@@ -65,14 +65,12 @@ static char *find_copy(const char *data, const char *name)
         return NULL;
     DW_AUTO_FREE char *runs = dw_layout_run_folder(data, "");
     char *found = NULL;
-    DIR *listing = opendir(runs);
-    for (const struct dirent *run; listing && !found && (run = readdir(listing));) {
-        DW_AUTO_FREE char *path = dw_format("%s/%s/%s", runs, run->d_name, name);
-        if (run->d_name[0] != '.' && is_plain_file(path))
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(runs);
+    for (size_t i = 0; !found && i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_format("%s/%s/%s", runs, list.names[i], name);
+        if (list.names[i][0] != '.' && is_plain_file(path))
             DW_SWAP(found, path);
     }
-    if (listing)
-        closedir(listing);
     return found;
 }
 

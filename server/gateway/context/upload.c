@@ -1,7 +1,6 @@
 /* Writes an upload into a folder of its own, and removes those that have expired. */
 #include "server/gateway/context/upload.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -10,6 +9,7 @@
 
 #include "server/store/layout.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/memory.h"
 
 enum { LIFETIME_S = 24 * 3600 };
@@ -24,16 +24,13 @@ struct dw_upload {
 
 static void remove_expired(const char *uploads)
 {
-    DIR *listing = opendir(uploads);
-    for (const struct dirent *item; listing && (item = readdir(listing));) {
-        DW_AUTO_FREE char *path = dw_path_join(uploads, item->d_name);
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(uploads);
+    for (size_t i = 0; i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_path_join(uploads, list.names[i]);
         struct stat info;
-        if (item->d_name[0] != '.' && stat(path, &info) == 0 &&
-            time(NULL) - info.st_mtime > LIFETIME_S)
+        if (stat(path, &info) == 0 && time(NULL) - info.st_mtime > LIFETIME_S)
             dw_folder_remove(path, &(dw_error){0});
     }
-    if (listing)
-        closedir(listing);
 }
 
 dw_status dw_upload_begin(const char *data, const char *name, dw_upload **upload, dw_error *error)

@@ -1,15 +1,15 @@
 /* Scans the folder runs/, keeps last-run.json, and removes unfinished and deleted runs. */
 #include "server/store/runs/data_dir.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #include "server/common/json.h"
 #include "server/store/runs/folder_lock.h"
-#include "server/store/runs/litter.h"
+#include "server/store/runs/partial_files.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 
 typedef dw_run_id id_maker(uint64_t number);
 
@@ -51,15 +51,13 @@ dw_run_numbers dw_data_dir_list_studies(const char *data, uint64_t *last_number)
     *last_number = recorded_number(data, DW_LAYOUT_LAST_STUDY, dw_study_id_of);
     dw_run_numbers numbers = {0};
     DW_AUTO_FREE char *studies = dw_path_join(data, DW_LAYOUT_STUDIES);
-    struct dirent **items = NULL;
-    for (int i = 0, count = scandir(studies, &items, NULL, versionsort); i < count; i++) {
-        const uint64_t number = number_of(items[i]->d_name, dw_study_id_of);
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(studies);
+    for (size_t i = 0; i < list.count; i++) {
+        const uint64_t number = number_of(list.names[i], dw_study_id_of);
         if (number > 0)
             DW_PUSH(&numbers, number);
         *last_number = number > *last_number ? number : *last_number;
-        free(items[i]);
     }
-    free(items);
     return numbers;
 }
 
@@ -89,9 +87,9 @@ static bool tidy_run(const char *folder)
         return true;
     bool remains = true;
     if (dw_layout_has(folder, DW_LAYOUT_RUN_METADATA))
-        dw_litter_remove(folder);
+        dw_partial_files_remove(folder);
     else if (dw_layout_has(folder, DW_LAYOUT_UNFINISHED))
-        remains = dw_litter_remove_unfinished(folder, &ignored) != DW_OK;
+        remains = dw_partial_files_remove_unfinished(folder, &ignored) != DW_OK;
     else
         remains = rmdir(folder) != 0;
     close(lock);
@@ -107,9 +105,9 @@ dw_run_numbers dw_data_dir_open(const char *data, uint64_t *last_number)
         recorded_number(data, DW_LAYOUT_LAST_RUN, dw_run_id_of);
     dw_run_numbers numbers = {0};
     DW_AUTO_FREE char *runs = dw_path_join(data, DW_LAYOUT_RUNS);
-    struct dirent **items = NULL;
-    for (int i = 0, count = scandir(runs, &items, NULL, versionsort); i < count; i++) {
-        const char *name = items[i]->d_name;
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(runs);
+    for (size_t i = 0; i < list.count; i++) {
+        const char *name = list.names[i];
         const size_t prefix = strlen(DW_LAYOUT_DELETED_PREFIX);
         const bool is_deleted = strncmp(name, DW_LAYOUT_DELETED_PREFIX, prefix) == 0;
         const uint64_t number = number_of(is_deleted ? name + prefix : name, dw_run_id_of);
@@ -119,9 +117,7 @@ dw_run_numbers dw_data_dir_open(const char *data, uint64_t *last_number)
         else if (number > 0 && tidy_run(folder))
             DW_PUSH(&numbers, number);
         *last_number = number > *last_number ? number : *last_number;
-        free(items[i]);
     }
-    free(items);
     if (*last_number > recorded)
         dw_data_dir_record_number(data, *last_number, &(dw_error){0});
     return numbers;

@@ -6,8 +6,8 @@
 
 typedef DW_ARRAY(uint64_t) dw_run_numbers;
 
-/* Removes all litter, and lists the runs' folders in order. `*last_number` gets the highest number
- * that any run here has had. The caller frees the items. */
+/* Removes all partial files, and lists the runs' folders in order. `*last_number` gets the highest
+ * number that any run here has had. The caller frees the items. */
 dw_run_numbers dw_data_dir_open(const char *data, uint64_t *last_number);
 
 /* Records that `number` has been given out, so that no later server gives it again. */

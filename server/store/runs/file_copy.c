@@ -1,7 +1,6 @@
 /* Copies or hard-links files, and descends into folders. */
 #include "server/store/runs/file_copy.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -10,6 +9,7 @@
 #include <unistd.h>
 
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/memory.h"
 
 static dw_status copy_file(const char *from, const char *to, dw_file_copy_mode mode,
@@ -27,15 +27,12 @@ static dw_status copy_folder(const char *from, const char *to, dw_file_copy_mode
                              dw_error *error)
 {
     DW_TRY(dw_folder_create(to, error));
-    DIR *folder = opendir(from);
-    if (!folder)
-        return DW_FAIL(error, DW_SYSTEM_FAILED, "cannot read %s: %s", from, strerror(errno));
-    dw_status status = DW_OK;
-    for (const struct dirent *item; status == DW_OK && (item = readdir(folder));)
-        if (strcmp(item->d_name, ".") != 0 && strcmp(item->d_name, "..") != 0)
-            status = dw_file_copy_between(from, to, item->d_name, mode, error);
-    closedir(folder);
-    return status == DW_OK ? dw_file_fsync(to, error) : status;
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(from);
+    if (list.cause)
+        return DW_FAIL(error, DW_SYSTEM_FAILED, "cannot read %s: %s", from, strerror(list.cause));
+    for (size_t i = 0; i < list.count; i++)
+        DW_TRY(dw_file_copy_between(from, to, list.names[i], mode, error));
+    return dw_file_fsync(to, error);
 }
 
 dw_status dw_file_copy_between(const char *from, const char *to, const char *name,

@@ -1,12 +1,12 @@
 /* Walks a document for file names, and resolves them to absolute paths or shipped files. */
 #include "solver/scenario/files/scenario_files.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/memory.h"
 #include "solver/base/text.h"
 #include "solver/scenario/schema/key.h"
@@ -37,16 +37,15 @@ char *dw_scenario_files_shipped(const char *folder, const char *name, const char
 json_t *dw_scenario_files_shipped_names(const char *folder, const char *ending)
 {
     json_t *names = json_array();
-    struct dirent **entries = NULL;
-    const int count = folder ? scandir(folder, &entries, NULL, alphasort) : 0;
-    for (int index = 0; index < count; index++) {
-        const char *file = entries[index]->d_name;
+    if (!folder)
+        return names;
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(folder);
+    for (size_t i = 0; i < list.count; i++) {
+        const char *file = list.names[i];
         const size_t stem = strcspn(file, ".");
         if (strcmp(file + stem, ending) == 0)
             json_array_append_new(names, json_stringn(file, stem));
-        free(entries[index]);
     }
-    free(entries);
     return names;
 }
 

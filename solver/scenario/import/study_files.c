@@ -1,10 +1,10 @@
 /* Looks for a study's files, and names them for the scenario. */
 #include "solver/scenario/import/study_files.h"
 
-#include <dirent.h>
 #include <sys/stat.h>
 
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 
 static char *with_slashes(const char *written)
 {
@@ -23,16 +23,11 @@ static char *find_entry(const char *folder, const char *name)
     if (stat(path, &info) == 0)
         return path;
     free(path);
-    DIR *entries = opendir(folder);
-    DW_AUTO_FREE char *best = NULL;
-    for (const struct dirent *entry; entries && (entry = readdir(entries));) {
-        if (strcasecmp(entry->d_name, name) != 0 || (best && strcmp(best, entry->d_name) < 0))
-            continue;
-        free(best);
-        best = dw_format("%s", entry->d_name);
-    }
-    if (entries)
-        closedir(entries);
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(folder);
+    const char *best = NULL;
+    for (size_t i = 0; i < list.count; i++)
+        if (strcasecmp(list.names[i], name) == 0 && (!best || strcmp(list.names[i], best) < 0))
+            best = list.names[i];
     return best ? dw_format("%s/%s", folder, best) : NULL;
 }
 

@@ -4,7 +4,7 @@
 #include "solver/base/error.h"
 
 /* Removes the partial files and checkpoints of a run, and nothing else. */
-void dw_litter_remove(const char *folder);
+void dw_partial_files_remove(const char *folder);
 
 /* Removes a folder that is marked as unfinished. The mark goes last, in case of another kill. */
-dw_status dw_litter_remove_unfinished(const char *folder, dw_error *error);
+dw_status dw_partial_files_remove_unfinished(const char *folder, dw_error *error);

@@ -1,13 +1,13 @@
 /* Finds the partial files of a run by their names. */
-#include "server/store/runs/litter.h"
+#include "server/store/runs/partial_files.h"
 
-#include <dirent.h>
 #include <unistd.h>
 
 #include "server/store/checkpoint_dir.h"
 #include "server/store/inputs.h"
 #include "server/store/runs/definition.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 
 static bool is_partial(const char *name)
 {
@@ -26,21 +26,6 @@ static void remove_partial_steps(const char *folder, const char *subfolder)
     }
 }
 
-/* Returns a new array of the paths, from `folder`, of what its `subfolder` holds. */
-static json_t *list_folder(const char *folder, const char *subfolder)
-{
-    json_t *paths = json_array();
-    DW_AUTO_FREE char *whole = dw_path_join(folder, subfolder);
-    DIR *listing = opendir(whole);
-    if (!listing)
-        return paths;
-    for (const struct dirent *item; (item = readdir(listing));)
-        if (strcmp(item->d_name, ".") != 0 && strcmp(item->d_name, "..") != 0)
-            json_array_append_new(paths, json_sprintf("%s/%s", subfolder, item->d_name));
-    closedir(listing);
-    return paths;
-}
-
 /* A user's own file may have any name, so one that the run names stays. */
 static bool is_partial_input(const char *folder, const char *name)
 {
@@ -52,20 +37,22 @@ static bool is_partial_input(const char *folder, const char *name)
 
 static void remove_partial_inputs(const char *folder)
 {
-    json_auto_t *digests = list_folder(folder, DW_LAYOUT_INPUTS);
-    for (size_t i = 0; i < json_array_size(digests); i++) {
-        const char *digest = json_string_value(json_array_get(digests, i));
-        json_auto_t *copies = list_folder(folder, digest);
-        for (size_t k = 0; k < json_array_size(copies); k++) {
-            const char *name = json_string_value(json_array_get(copies, k));
-            DW_AUTO_FREE char *path = dw_path_join(folder, name), *parent = dw_path_folder(path);
+    DW_AUTO_FREE char *inputs = dw_path_join(folder, DW_LAYOUT_INPUTS);
+    DW_AUTO_FOLDER_LIST digests = dw_folder_list_read(inputs);
+    for (size_t i = 0; i < digests.count; i++) {
+        DW_AUTO_FREE char *parent = dw_path_join(inputs, digests.names[i]);
+        DW_AUTO_FOLDER_LIST copies = dw_folder_list_read(parent);
+        for (size_t k = 0; k < copies.count; k++) {
+            DW_AUTO_FREE char *name =
+                dw_format(DW_LAYOUT_INPUTS "/%s/%s", digests.names[i], copies.names[k]);
+            DW_AUTO_FREE char *path = dw_path_join(folder, name);
             if (is_partial_input(folder, name) && unlink(path) == 0)
                 rmdir(parent);
         }
     }
 }
 
-void dw_litter_remove(const char *folder)
+void dw_partial_files_remove(const char *folder)
 {
     static const char *const outputs[] = {DW_LAYOUT_RUN_OUTPUTS};
     for (size_t i = 0; i < DW_COUNT(outputs); i++) {
@@ -78,13 +65,12 @@ void dw_litter_remove(const char *folder)
     remove_partial_inputs(folder);
 }
 
-dw_status dw_litter_remove_unfinished(const char *folder, dw_error *error)
+dw_status dw_partial_files_remove_unfinished(const char *folder, dw_error *error)
 {
-    json_auto_t *names = list_folder(folder, ".");
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        const char *name = json_string_value(json_array_get(names, i));
-        DW_AUTO_FREE char *path = dw_path_join(folder, name);
-        if (strcmp(name, "./" DW_LAYOUT_UNFINISHED) != 0)
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(folder);
+    for (size_t i = 0; i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_path_join(folder, list.names[i]);
+        if (strcmp(list.names[i], DW_LAYOUT_UNFINISHED) != 0)
             DW_TRY(dw_folder_remove(path, error));
     }
     return dw_folder_remove(folder, error);
