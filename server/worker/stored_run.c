@@ -3,11 +3,11 @@
 
 #include <assert.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "server/common/json.h"
+#include "server/common/warning.h"
 #include "server/store/checkpoint_dir.h"
 #include "server/store/inputs.h"
 #include "server/store/metadata.h"
@@ -43,7 +43,7 @@ const json_t *dw_stored_run_warnings(const dw_stored_run *stored)
 void dw_stored_run_warn(dw_stored_run *stored, char *text)
 {
     if (stored->is_root)
-        fprintf(stderr, "downwind: warning: %s\n", text);
+        dw_warning_print("%s", text);
     json_array_append_new(stored->warnings, dw_json_text(text));
     free(text);
 }

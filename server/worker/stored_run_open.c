@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "server/common/json.h"
+#include "server/common/warning.h"
 #include "server/store/checkpoint_dir.h"
 #include "server/store/inputs.h"
 #include "server/store/provenance.h"
@@ -276,7 +277,7 @@ void dw_stored_run_take_over(dw_stored_run *stored)
     if (warning)
         json_object_set_new(stored->provenance, "method_warning", dw_json_text(warning));
     if (warning && stored->is_root)
-        fprintf(stderr, "downwind: warning: %s\n", warning);
+        dw_warning_print("%s", warning);
 }
 
 static dw_status check_folder(const dw_stored_run *stored, bool is_verified, dw_run_record *record,

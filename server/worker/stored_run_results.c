@@ -1,8 +1,7 @@
 /* Writes an open stored run's statistics, ground maps and deliverables. */
 #include "server/worker/stored_run_private.h"
 
-#include <stdio.h>
-
+#include "server/common/warning.h"
 #include "server/report/deliverables.h"
 #include "solver/base/clock.h"
 #include "solver/base/file.h"
@@ -30,7 +29,7 @@ static void write_deliverables(dw_stored_run *stored)
     dw_error error;
     if (dw_deliverables_write(stored->folder, dw_run_scenario(stored->run)->document, summary,
                               &error) != DW_OK)
-        fprintf(stderr, "downwind: warning: %s\n", error.message);
+        dw_warning_print("%s", error.message);
 }
 
 dw_status dw_stored_run_write_results(dw_stored_run *stored, dw_error *error)

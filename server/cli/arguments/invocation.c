@@ -1,9 +1,9 @@
 /* Loads the scenario or the run's folder that the command line names. */
 #include "server/cli/arguments/invocation.h"
 
-#include <stdio.h>
 #include <sys/stat.h>
 
+#include "server/common/warning.h"
 #include "server/store/journal.h"
 #include "server/store/provenance.h"
 #include "server/store/runs/definition.h"
@@ -71,7 +71,7 @@ static dw_status load_folder(dw_invocation *invocation, bool warn, dw_error *err
     dw_journal_extent extent;
     DW_TRY(dw_journal_scan(options->operand, NULL, NULL, &extent, error));
     if (warn && extent.torn && options->verb == DW_REPLAY) /* `resume` says so as it mends it */
-        fprintf(stderr, "downwind: warning: " DW_JOURNAL_TORN_FORMAT "\n", options->operand);
+        dw_warning_print(DW_JOURNAL_TORN_FORMAT, options->operand);
     return dw_run_dir_read_scenario(options->operand, &invocation->scenario, error);
 }
 
@@ -96,7 +96,7 @@ dw_status dw_invocation_load(dw_invocation *invocation, bool warn, dw_error *err
                                            : load_scenario(invocation, error));
     const dw_scenario *scenario = invocation->scenario;
     for (size_t i = 0; warn && i < scenario->warning_count; i++)
-        fprintf(stderr, "downwind: warning: %s: %s\n", options->operand, scenario->warnings[i]);
+        dw_warning_print("%s: %s", options->operand, scenario->warnings[i]);
     return DW_OK;
 }
 

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "server/common/warning.h"
 #include "solver/base/memory.h"
 #include "solver/chemistry/integrators/box_model.h"
 
@@ -199,7 +200,7 @@ static dw_status run(const arguments *given, const char *shipped, dw_error *erro
     dw_mechanism *mechanism;
     DW_TRY(read_mechanism(given, shipped, &mechanism, error));
     for (size_t i = 0; i < mechanism->kpp.output.warnings.count; i++)
-        fprintf(stderr, "downwind: warning: %s\n", mechanism->kpp.output.warnings.items[i]);
+        dw_warning_print("%s", mechanism->kpp.output.warnings.items[i]);
 
     const double *number = given->number;
     const dw_box_model_settings settings = {

@@ -1,8 +1,7 @@
 /* Gathers a snapshot on rank 0 and draws it. */
 #include "server/cli/commands/final_map.h"
 
-#include <stdio.h>
-
+#include "server/common/warning.h"
 #include "server/store/layout.h"
 #include "server/worker/gathered_frame.h"
 #include "solver/base/file.h"
@@ -26,6 +25,6 @@ void dw_final_map_write(dw_comm *comm, dw_stored_run *stored, const char *folder
     dw_frame *frame = dw_gathered_frame(comm, stored);
     dw_error error;
     if (frame && draw(frame, folder, &error) != DW_OK)
-        fprintf(stderr, "downwind: warning: %s\n", error.message);
+        dw_warning_print("%s", error.message);
     dw_frame_release(frame);
 }

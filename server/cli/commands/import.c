@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "server/cli/arguments/file_arguments.h"
+#include "server/common/warning.h"
 #include "solver/base/file.h"
 #include "solver/base/text.h"
 #include "solver/base/units.h"
@@ -73,9 +74,9 @@ static void check_scenario(const char *path, const char *shipped)
     if (dw_scenario_read(path, shipped, &document, &folder, &error) != DW_OK ||
         dw_scenario_parse(document, &(dw_scenario_paths){folder, shipped, .confined = false},
                           &scenario, &error) != DW_OK)
-        fprintf(stderr, "downwind: warning: %s cannot run yet: %s\n", path, error.message);
+        dw_warning_print("%s cannot run yet: %s", path, error.message);
     for (size_t i = 0; scenario && i < scenario->warning_count; i++)
-        fprintf(stderr, "downwind: warning: %s: %s\n", path, scenario->warnings[i]);
+        dw_warning_print("%s: %s", path, scenario->warnings[i]);
     dw_scenario_destroy(scenario);
 }
 
@@ -95,7 +96,7 @@ dw_status dw_cli_import(int argc, char **argv, const char *shipped, dw_error *er
     json_auto_t *document = result.document, *warnings = result.warnings;
     DW_TRY(write_scenario(given.out, document, error));
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        fprintf(stderr, "downwind: warning: %s\n", json_string_value(json_array_get(warnings, i)));
+        dw_warning_print("%s", json_string_value(json_array_get(warnings, i)));
     check_scenario(given.out, shipped);
     const json_t *time = json_object_get(document, "time");
     printf("Wrote %s: sources %zu, receptors %zu, hours %.0f from %s.\n", given.out,

@@ -14,6 +14,7 @@
 #include "server/cli/printing/progress.h"
 #include "server/cli/printing/verify_report.h"
 #include "server/common/stop_signal.h"
+#include "server/common/warning.h"
 #include "server/store/provenance.h"
 #include "server/store/summary.h"
 #include "server/worker/memory_limit.h"
@@ -81,7 +82,7 @@ static void print_warnings_of_steps(const dw_run *run)
 {
     const json_t *warnings = dw_run_warnings(run);
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        fprintf(stderr, "downwind: warning: %s\n", json_string_value(json_array_get(warnings, i)));
+        dw_warning_print("%s", json_string_value(json_array_get(warnings, i)));
 }
 
 static dw_run_state state_after(dw_status status, bool finished)
@@ -131,8 +132,7 @@ static void compare_with(const char *original, const json_t *figures)
     else if (dw_provenance_is_other_method(first) || dw_provenance_is_other_method(recorded))
         printf("It ends in another state than %s, as expected of another method.\n", original);
     else
-        fprintf(stderr, "downwind: warning: the replay ends in another state than %s did\n",
-                original);
+        dw_warning_print("the replay ends in another state than %s did", original);
 }
 
 /* If the job is killed, nobody must take the summary of an earlier stop for the run's last. */
@@ -229,8 +229,7 @@ static dw_status prepare_finer(const char *folder, const char *finer_folder, con
     dw_error refusal = {0};
     DW_TRY(dw_finer_scenario_create(folder, &finer, &refusal, error));
     if (refusal.status != DW_OK)
-        fprintf(stderr, "downwind: warning: --verify cannot refine the mesh: %s\n",
-                refusal.message);
+        dw_warning_print("--verify cannot refine the mesh: %s", refusal.message);
     printf("\nRunning it again with adaptation.max_level %d, adaptation.puff_fineness %d and steps "
            "of %g s.\n",
            finer->adaptation.max_level, finer->adaptation.puff_fineness, finer->time.step_s);

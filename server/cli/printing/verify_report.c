@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "server/cli/printing/comparison.h"
+#include "server/common/warning.h"
 #include "server/store/layout.h"
 #include "server/store/summary.h"
 #include "solver/base/file.h"
@@ -183,9 +184,8 @@ dw_status dw_verify_report(const dw_scenario *first, const char *folder, const d
     json_auto_t *finer_run = describe_run(finer, finer_folder);
     if (finer->adaptation.max_level > 0 && json_number_value(json_object_get(finer_run, "cells")) >
                                                FULL_SHARE * (double)finer->adaptation.max_cells)
-        fputs("downwind: warning: adaptation.max_cells held the finer mesh back, so the results "
-              "may have moved too little\n",
-              stderr);
+        dw_warning_print("adaptation.max_cells held the finer mesh back, so the results "
+                         "may have moved too little");
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_VERIFY_REPORT);
     dw_comparison comparison;
     dw_status status = dw_comparison_read(first, folder, finer_folder, &comparison, error);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "server/common/warning.h"
 #include "server/store/inputs.h"
 #include "server/store/results/frame_store.h"
 #include "solver/base/clock.h"
@@ -73,7 +74,7 @@ static void halt(dw_lifecycle *lifecycle, dw_run_entry *entry, const dw_error *c
             cause->message);
     dw_error error;
     if (state == DW_FAILED && finalize(entry, &error) != DW_OK)
-        fprintf(stderr, "downwind: warning: %s\n", error.message);
+        dw_warning_print("%s", error.message);
     set_state(lifecycle, entry, state, cause->message);
 }
 

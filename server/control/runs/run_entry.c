@@ -2,9 +2,9 @@
 #include "server/control/runs/run_entry.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <unistd.h>
 
+#include "server/common/warning.h"
 #include "server/store/provenance.h"
 #include "server/store/runs/folder_lock.h"
 #include "server/store/seal.h"
@@ -201,7 +201,7 @@ void dw_run_entry_save(dw_run_entry *entry)
         add_to_history(entry);
     json_auto_t *summary = dw_run_entry_summary(entry);
     if (dw_summary_write(entry->folder, summary, &error) != DW_OK)
-        fprintf(stderr, "downwind: warning: %s\n", error.message);
+        dw_warning_print("%s", error.message);
     else if (entry->state != DW_RUNNING)
         execute_quietly(entry, DW_OP_SEAL);
 }

@@ -2,9 +2,9 @@
 #include "server/control/runs/run_table.h"
 
 #include <assert.h>
-#include <stdio.h>
 #include <string.h>
 
+#include "server/common/warning.h"
 #include "server/store/provenance.h"
 #include "server/store/runs/data_dir.h"
 #include "solver/base/file.h"
@@ -66,7 +66,7 @@ static void recover_run(dw_run_table *table, uint64_t number)
     json_t *metadata;
     dw_error error;
     if (dw_run_metadata_read(folder, &metadata, &error) != DW_OK) {
-        fprintf(stderr, "downwind: warning: %s; it is not listed\n", error.message);
+        dw_warning_print("%s; it is not listed", error.message);
         return;
     }
     dw_run_entry *entry = create_entry(table, number, folder, metadata);

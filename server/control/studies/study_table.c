@@ -2,9 +2,9 @@
 #include "server/control/studies/study_table.h"
 
 #include <errno.h>
-#include <stdio.h>
 
 #include "server/common/json.h"
+#include "server/common/warning.h"
 #include "server/store/runs/data_dir.h"
 #include "server/studies/trials/trial_result.h"
 #include "solver/base/file.h"
@@ -84,7 +84,7 @@ dw_study_table dw_study_table_create(dw_run_table *runs, dw_notifier *notifier,
     dw_error error;
     for (size_t i = 0; i < numbers.count; i++)
         if (list(&table, numbers.items[i], &error) != DW_OK)
-            fprintf(stderr, "downwind: warning: %s; it is not listed\n", error.message);
+            dw_warning_print("%s; it is not listed", error.message);
     return table;
 }
 
