@@ -6,6 +6,7 @@
 
 #include "solver/base/file.h"
 #include "solver/base/memory.h"
+#include "solver/base/text.h"
 
 json_t *dw_json_text(const char *text)
 {
@@ -24,6 +25,16 @@ const char *dw_json_string_at(const json_t *object, const char *key)
     return json_string_value(json_object_get(object, key));
 }
 
+double dw_json_number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+json_int_t dw_json_integer_at(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
 dw_status dw_json_write(const char *path, const json_t *value, unsigned mode, dw_error *error)
 {
     DW_AUTO_FREE char *dumped = json_dumps(value, JSON_INDENT(2));
@@ -33,12 +44,10 @@ dw_status dw_json_write(const char *path, const json_t *value, unsigned mode, dw
 
 const char *dw_json_unknown_key(json_t *object, const char *const *known)
 {
-    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-        const char *key = json_object_iter_key(at), *const *match = known;
-        while (*match && strcmp(*match, key) != 0)
-            match++;
-        if (!*match)
+    const char *key;
+    const json_t *value;
+    json_object_foreach (object, key, value)
+        if (dw_text_index(known, key) < 0)
             return key;
-    }
     return NULL;
 }

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "server/common/json.h"
 #include "solver/scenario/schema/key.h"
 
 static bool has_word(const json_t *document, const dw_key_place *place, const char *word)
@@ -32,8 +33,8 @@ static void assume(json_t *sentences, bool holds, const char *sentence)
 static void assume_of_file(json_t *sentences, const json_t *account)
 {
     const json_t *height_m = json_object_get(account, "assumed_height_m");
-    const char *zone = json_string_value(json_object_get(account, "zone")),
-               *doubt = json_string_value(json_object_get(account, "zone_doubt"));
+    const char *zone = dw_json_string_at(account, "zone"),
+               *doubt = dw_json_string_at(account, "zone_doubt");
     if (height_m)
         json_array_append_new(
             sentences, json_sprintf("The wind was measured %g m above the ground. The weather's "

@@ -40,8 +40,8 @@ json_t *dw_findings_sorted(const json_t *rows, const char *key)
 
 dw_assessment dw_findings_complete(json_t *row)
 {
-    const bool has_periods = json_integer_value(json_object_get(row, "periods")) > 0;
-    const bool is_above = json_integer_value(json_object_get(row, "exceedances")) > 0;
+    const bool has_periods = dw_json_integer_at(row, "periods") > 0;
+    const bool is_above = dw_json_integer_at(row, "exceedances") > 0;
     const dw_assessment counted = {!has_periods ? DW_NOT_ASSESSED
                                    : is_above   ? DW_EXCEEDED
                                                 : DW_MET,
@@ -67,9 +67,8 @@ static void rank_receptors(json_t *findings, const char *name, json_t *limit)
                               dw_findings_complete(row));
         const char *status = dw_json_string_at(row, "status");
         if (status)
-            json_object_set_new(
-                counted, status,
-                json_integer(json_integer_value(json_object_get(counted, status)) + 1));
+            json_object_set_new(counted, status,
+                                json_integer(dw_json_integer_at(counted, status) + 1));
         json_array_append_new(rows, row);
     }
     json_t *statuses =

@@ -5,6 +5,7 @@
 
 #include <nettle/base64.h>
 
+#include "server/common/json.h"
 #include "solver/base/memory.h"
 #include "solver/base/text.h"
 #include "viz/map/quantity.h"
@@ -79,7 +80,7 @@ void dw_html_number_cell(FILE *out, double value)
 
 const char *dw_html_text_at(const json_t *object, const char *key)
 {
-    const char *text = json_string_value(json_object_get(object, key));
+    const char *text = dw_json_string_at(object, key);
     return text ? text : "";
 }
 

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "server/common/json.h"
 #include "server/report/findings.h"
 #include "server/store/runs/run_dir.h"
 #include "solver/base/datetime_parse.h"
@@ -141,7 +142,7 @@ static char *write_page(dw_report *report)
 {
     char *html = NULL;
     report->out = open_memstream(&html, &(size_t){0});
-    report->utc_offset_h = json_number_value(json_object_get(report->findings, "utc_offset_h"));
+    report->utc_offset_h = dw_json_number_at(report->findings, "utc_offset_h");
     dw_datetime_parse_iso(dw_html_text_at(json_object_get(report->document, "time"), "start"),
                           &report->start_utc_s);
     write_heading(report);

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "server/common/json.h"
 #include "server/report/assumptions.h"
 #include "solver/base/memory.h"
 #include "solver/scenario/schema/key.h"
@@ -73,7 +74,7 @@ static void write_emissions(FILE *out, const json_t *source)
     if (release)
         dw_html_element(out, "small", "over %g s, from %g s",
                         dw_html_number_at(release, "duration_s"),
-                        json_number_value(json_object_get(release, "start_s")));
+                        dw_json_number_at(release, "start_s"));
     if (hourly)
         dw_html_element(out, "div", "hourly, from %s", basename(dw_html_text_at(hourly, "file")));
     if (json_object_get(source, "profile"))

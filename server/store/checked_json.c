@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdio.h>
 
+#include "server/common/json.h"
 #include "server/store/journal.h"
 #include "solver/base/file.h"
 
@@ -28,9 +29,9 @@ dw_status dw_checked_json_read(const char *folder, const char *name, int version
     DW_AUTO_FREE char *path = dw_path_join(folder, name), *text = NULL;
     DW_TRY(dw_file_read_unicode(path, DW_MAX_TEXT_BYTES, &text, error));
     json_auto_t *read = json_loads(text, 0, NULL);
-    if (json_integer_value(json_object_get(read, "version")) > version)
+    if (dw_json_integer_at(read, "version") > version)
         return DW_FAIL(error, DW_BAD_INPUT, "%s needs a later Downwind", path);
-    if (json_integer_value(json_object_get(read, "crc32")) != dw_journal_checksum(read))
+    if (dw_json_integer_at(read, "crc32") != dw_journal_checksum(read))
         return DW_FAIL(error, DW_BAD_INPUT, "%s is damaged: its checksum does not match", path);
     *object = json_incref(read);
     return DW_OK;

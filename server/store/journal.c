@@ -9,6 +9,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "server/common/json.h"
 #include "solver/base/calendar.h"
 #include "solver/base/file.h"
 #include "solver/base/memory.h"
@@ -36,7 +37,7 @@ json_int_t dw_journal_checksum(const json_t *value)
 
 static json_int_t integer_at(const json_t *entry, const char *key)
 {
-    return json_integer_value(json_object_get(entry, key));
+    return dw_json_integer_at(entry, key);
 }
 
 int64_t dw_journal_step(const json_t *entries, size_t index)
@@ -54,7 +55,7 @@ json_t *dw_journal_as_scheduled(const json_t *entry)
 {
     json_t *patch = json_deep_copy(json_object_get(entry, "set"));
     json_object_del(patch, "schedule"); /* which a change may repeat, but not alter */
-    const char *author = json_string_value(json_object_get(entry, "author"));
+    const char *author = dw_json_string_at(entry, "author");
     const bool was_scheduled = author && strcmp(author, "schedule") == 0;
     return patch ? json_pack("{sO so so*}", "at_s", json_object_get(entry, "time_s"), "set", patch,
                              "steered", was_scheduled ? NULL : json_true())

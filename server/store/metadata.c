@@ -76,7 +76,7 @@ dw_status dw_run_metadata_read(const char *folder, json_t **metadata, dw_error *
 {
     json_auto_t *read = NULL;
     DW_TRY(dw_metadata_read_json(folder, DW_LAYOUT_RUN_METADATA, &read, error));
-    const json_int_t version = json_integer_value(json_object_get(read, "version"));
+    const json_int_t version = dw_json_integer_at(read, "version");
     if (version > DW_LAYOUT_RUN_METADATA_VERSION)
         return DW_FAIL(error, DW_BAD_INPUT, "%s/" DW_LAYOUT_RUN_METADATA " needs a later Downwind",
                        folder);

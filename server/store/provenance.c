@@ -70,8 +70,7 @@ char *dw_provenance_warning(const json_t *computed_by, const json_t *original)
         if (dw_provenance_is_other_method(before))
             return dw_format(STAMP_FORMAT " computed this run up to %.15g s, and " STAMP_FORMAT
                                           " from then on, so its results come from two methods",
-                             STAMP_ARGUMENTS(before),
-                             json_number_value(json_object_get(after, "from_s")),
+                             STAMP_ARGUMENTS(before), dw_json_number_at(after, "from_s"),
                              STAMP_ARGUMENTS(after));
     }
     if (!dw_provenance_is_other_method(original))

@@ -50,7 +50,7 @@ static dw_status read_seal(const char *folder, json_t **seal, dw_error *error)
 {
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_SEAL);
     json_auto_t *read = json_load_file(path, 0, NULL);
-    if (json_integer_value(json_object_get(read, "version")) > DW_LAYOUT_SEAL_VERSION)
+    if (dw_json_integer_at(read, "version") > DW_LAYOUT_SEAL_VERSION)
         return DW_FAIL(error, DW_BAD_INPUT, "%s needs a later Downwind", path);
     *seal = json_object_get(read, "files") ? json_incref(read) : NULL;
     return DW_OK;
@@ -66,7 +66,7 @@ static bool has_sealed_entries(const char *folder, const json_t *seal)
 {
     dw_journal_extent extent;
     return dw_journal_scan(folder, NULL, NULL, &extent, &(dw_error){0}) == DW_OK &&
-           (json_int_t)extent.count == json_integer_value(json_object_get(seal, "journal_entries"));
+           (json_int_t)extent.count == dw_json_integer_at(seal, "journal_entries");
 }
 
 static dw_status refuse(const char *path, int cause, dw_error *error)

@@ -77,7 +77,7 @@ dw_status dw_summary_check(const char *folder, dw_error *error)
     if (cause)
         return DW_FAIL(error, DW_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
     json_auto_t *summary = json_load_file(path, 0, NULL);
-    if (json_integer_value(json_object_get(summary, "version")) > DW_LAYOUT_SUMMARY_VERSION)
+    if (dw_json_integer_at(summary, "version") > DW_LAYOUT_SUMMARY_VERSION)
         return DW_FAIL(error, DW_BAD_INPUT, "%s needs a later Downwind", path);
     return dw_seal_check(folder, DW_LAYOUT_SUMMARY, error);
 }

@@ -86,7 +86,7 @@ dw_status dw_apportionment_define(dw_study_draft *draft, dw_error *error)
 
 static json_t *amount_of(const json_t *limit, double ppb)
 {
-    const double factor = json_number_value(json_object_get(limit, "ug_m3_per_ppb"));
+    const double factor = dw_json_number_at(limit, "ug_m3_per_ppb");
     return json_pack("{so? so?}", "ppb", json_real(ppb), "ug_m3",
                      factor > 0 ? json_real(ppb * factor) : NULL);
 }

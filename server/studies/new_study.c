@@ -38,7 +38,7 @@ static dw_status repeat_parent(dw_study_draft *draft, dw_new_study asked, const 
     json_object_set_new(draft->record, "changes_kept", json_integer((json_int_t)kept));
     size_t index;
     json_array_foreach (schedule, index, change)
-        if (json_number_value(json_object_get(change, "at_s")) <= asked.reached.time_s)
+        if (dw_json_number_at(change, "at_s") <= asked.reached.time_s)
             json_object_del(dw_key_value(change, DW_KEY("set", "time")), "duration_s");
     json_object_set_new(json_object_get(steered, "time"), "duration_s",
                         json_real(asked.duration_s));

@@ -76,7 +76,7 @@ dw_status dw_study_open(const char *folder, const char *id, dw_study **study, dw
         if (strcmp(dw_json_string_at(record, "state"), dw_run_state_name(state)) == 0)
             opened->state = state;
     add_defined_trials(opened);
-    if (json_number_value(json_object_get(record, "time_s")) == 0)
+    if (dw_json_number_at(record, "time_s") == 0)
         opened->trials.items[0].state = DW_FINISHED; /* the base has no step to take */
     return DW_OK;
 }
@@ -201,7 +201,7 @@ void dw_study_advance(dw_study *study, bool may_plan)
 static size_t optimal_trial(const dw_study *study)
 {
     const json_t *optimum = json_object_get(study->record, "optimum");
-    return (size_t)json_integer_value(json_object_get(optimum, "trial"));
+    return (size_t)dw_json_integer_at(optimum, "trial");
 }
 
 size_t dw_study_next_to_collect(dw_study *study)

@@ -33,7 +33,7 @@ json_t *dw_stored_run_notes(const dw_stored_run *stored)
 
 static size_t entries_before(const json_t *notes)
 {
-    return (size_t)json_integer_value(json_object_get(notes, "journal_entries"));
+    return (size_t)dw_json_integer_at(notes, "journal_entries");
 }
 
 static void apply_notes(dw_stored_run *stored, const json_t *notes)
@@ -179,8 +179,7 @@ static dw_status try_checkpoint(dw_stored_run *stored, const dw_scenario *initia
 
 static bool is_saved_step(const dw_stored_run *stored, int64_t step)
 {
-    return stored->saved_summary &&
-           json_integer_value(json_object_get(stored->saved_summary, "step")) == step;
+    return stored->saved_summary && dw_json_integer_at(stored->saved_summary, "step") == step;
 }
 
 /* Leaves `stored->run` null if no checkpoint can be restored. */
@@ -307,8 +306,7 @@ static dw_status read_record(dw_stored_run *stored, bool is_verified, dw_error *
     if (dw_comm_any(stored->comm,
                     json_object_get(figures, "state_hash") && !dw_provenance_is_present(figures)))
         stored->saved_summary = dw_json_broadcast(stored->comm, figures);
-    stored->finished_step =
-        record.state == DW_FINISHED ? json_integer_value(json_object_get(figures, "step")) : -1;
+    stored->finished_step = record.state == DW_FINISHED ? dw_json_integer_at(figures, "step") : -1;
     dw_comm_broadcast(stored->comm, 0, &stored->finished_step, sizeof stored->finished_step);
     return DW_OK;
 }
@@ -318,7 +316,7 @@ static bool has_results(const dw_stored_run *stored)
 {
     DW_AUTO_FREE char *path = dw_path_join(stored->folder, DW_LAYOUT_STATISTICS);
     json_auto_t *statistics = json_load_file(path, 0, NULL);
-    const double time_s = json_number_value(json_object_get(statistics, "time_s"));
+    const double time_s = dw_json_number_at(statistics, "time_s");
     return statistics && fabs(time_s - dw_run_progress(stored->run).time_s) <= 1e-12 * time_s &&
            (dw_run_scenario(stored->run)->maps.cells == 0 ||
             dw_layout_has(stored->folder, DW_LAYOUT_GROUND));

@@ -50,7 +50,7 @@ static void prepare(void *context)
 dw_trial *dw_trial_open(dw_comm *group, json_t *order)
 {
     const char *study = dw_json_string_at(order, "study");
-    const size_t number = (size_t)json_integer_value(json_object_get(order, "number"));
+    const size_t number = (size_t)dw_json_integer_at(order, "number");
     dw_trial *trial = DW_NEW(dw_trial, 1);
     *trial = (dw_trial){group,
                         .is_root = dw_comm_rank(group) == 0,
@@ -122,8 +122,7 @@ static dw_status open_run(dw_trial *trial, bool must_close, dw_error *error)
             dw_run_check_cells(trial->group, initial, initial->domain.base->element_count, error);
     status = dw_comm_agree(trial->group, status, error);
     const dw_stored_run_options options = {
-        .reached_step =
-            trial->is_base ? json_integer_value(json_object_get(trial->order, "step")) : 0,
+        .reached_step = trial->is_base ? dw_json_integer_at(trial->order, "step") : 0,
         .statistics_only = !trial->keeps_run,
         .initial = initial};
     if (status == DW_OK && !must_close)
@@ -143,7 +142,7 @@ static dw_status make_due_changes(dw_trial *trial, dw_error *error)
     for (const json_t *change;
          !dw_stored_run_is_catching_up(trial->stored) &&
          (change = json_array_get(trial->changes, trial->prepared.changes_made)) &&
-         json_number_value(json_object_get(change, "at_s")) <= now_s;
+         dw_json_number_at(change, "at_s") <= now_s;
          trial->prepared.changes_made++)
         DW_TRY(dw_stored_run_patch(trial->stored, dw_json_string_at(trial->order, "id"),
                                    json_object_get(change, "set"),

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "server/cli/arguments/file_arguments.h"
+#include "server/common/json.h"
 #include "server/common/warning.h"
 #include "solver/base/file.h"
 #include "solver/base/text.h"
@@ -102,7 +103,7 @@ dw_status dw_cli_import(int argc, char **argv, const char *shipped, dw_error *er
     printf("Wrote %s: sources %zu, receptors %zu, hours %.0f from %s.\n", given.out,
            json_object_size(json_object_get(document, "sources")),
            json_object_size(json_object_get(document, "receptors")),
-           json_number_value(json_object_get(time, "duration_s")) / DW_SECONDS_PER_HOUR,
-           json_string_value(json_object_get(time, "start")));
+           dw_json_number_at(time, "duration_s") / DW_SECONDS_PER_HOUR,
+           dw_json_string_at(time, "start"));
     return DW_OK;
 }

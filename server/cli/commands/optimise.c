@@ -124,8 +124,7 @@ static dw_status move_up(const dw_study *study, const json_t *optimum, const cha
                          dw_error *error)
 {
     DW_AUTO_FREE char *run = dw_study_trial_path(
-        study->folder, (size_t)json_integer_value(json_object_get(optimum, "trial")),
-        DW_LAYOUT_TRIAL_RUN);
+        study->folder, (size_t)dw_json_integer_at(optimum, "trial"), DW_LAYOUT_TRIAL_RUN);
     DW_TRY(dw_file_copy_between(run, folder, DW_LAYOUT_INPUTS, DW_FILE_COPY_LINKED, error));
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_OPTIMUM);
     DW_TRY(dw_json_write(path, optimum, 0666, error));

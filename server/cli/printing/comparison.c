@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "server/common/json.h"
 #include "server/store/layout.h"
 #include "server/store/results/statistics_file.h"
 #include "solver/base/file.h"
@@ -32,7 +33,7 @@ static const char *keep_name(dw_comparison *comparison, const char *name)
 {
     if (!json_object_get(comparison->names, name))
         json_object_set_new(comparison->names, name, json_string(name));
-    return json_string_value(json_object_get(comparison->names, name));
+    return dw_json_string_at(comparison->names, name);
 }
 
 /* The same part of both runs' results. */
@@ -183,7 +184,7 @@ static dw_status compare_maps(dw_comparison *comparison, const dw_scenario *scen
 /* Raises the number at `key` in `highest` to `value`, and returns the result. */
 static double raise_to(json_t *highest, const char *key, double value)
 {
-    const double old = json_number_value(json_object_get(highest, key));
+    const double old = dw_json_number_at(highest, key);
     if (value > old)
         json_object_set_new(highest, key, json_real(value));
     return fmax(old, value);

@@ -11,11 +11,6 @@
 
 #define ERASE_LINE "\r\033[K"
 
-static double number_at(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 dw_optimum_report dw_optimum_report_start(void)
 {
     return (dw_optimum_report){.has_terminal = dw_launcher_has_terminal()};
@@ -30,7 +25,7 @@ static void print_at_receptors(json_t *limits)
         const bool by_mass = json_is_number(json_object_get(found, "ug_m3"));
         printf("; %s %s", name, dw_json_string_at(limit, "verdict"));
         if (dw_json_string_at(found, "receptor"))
-            printf(" (%.5g %s at %s)", number_at(found, by_mass ? "ug_m3" : "ppb"),
+            printf(" (%.5g %s at %s)", dw_json_number_at(found, by_mass ? "ug_m3" : "ppb"),
                    by_mass ? "ug/m3" : "ppb", dw_json_string_at(found, "receptor"));
     }
 }
@@ -54,11 +49,11 @@ void dw_optimum_report_trials(dw_optimum_report *report, const dw_study *study)
         const dw_study_trial *trial = &study->trials.items[number];
         if (!trial->result && report->has_terminal && !dw_stop_requested())
             fprintf(stderr, "Trial %zu: %.0f%%", number,
-                    100 * trial->time_s / number_at(study->record, "duration_s"));
+                    100 * trial->time_s / dw_json_number_at(study->record, "duration_s"));
         if (!trial->result)
             return;
         printf("Trial %zu: cost %.5g", number,
-               number_at(dw_study_definition(study, number), "cost"));
+               dw_json_number_at(dw_study_definition(study, number), "cost"));
         print_at_receptors(json_object_get(trial->result, "limits"));
         const char *failure = dw_json_string_at(trial->result, "error");
         printf("%s%s\n", failure ? "; failed: " : "", failure ? failure : "");
@@ -78,10 +73,10 @@ void dw_optimum_report_end(const dw_study *study, json_t *optimum, const char *f
     if (!is_feasible)
         printf("\nNo cut %s at the receptors. The best that %s had costs %.5g:\n",
                converged ? "suffices" : "that was tried suffices", converged ? "can be" : "was",
-               number_at(optimum, "cost"));
+               dw_json_number_at(optimum, "cost"));
     else if (cuts)
         printf("\nThe least cut%s for the receptors costs %.5g:\n",
-               converged ? "" : " that was found", number_at(optimum, "cost"));
+               converged ? "" : " that was found", dw_json_number_at(optimum, "cost"));
     else
         puts("\nNo cut is needed for the receptors:");
     json_object_foreach (scales, name, scale)
@@ -91,6 +86,6 @@ void dw_optimum_report_end(const dw_study *study, json_t *optimum, const char *f
         puts("To meet a limit where its map exceeds it too, add receptors there and search again.");
     if (!converged)
         printf("The search ended at max_trials, %g; more may find better.\n",
-               number_at(study->record, "max_trials"));
+               dw_json_number_at(study->record, "max_trials"));
     printf("That run is in %s, with " DW_LAYOUT_OPTIMUM ".\n", folder);
 }

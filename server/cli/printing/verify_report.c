@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "server/cli/printing/comparison.h"
+#include "server/common/json.h"
 #include "server/common/warning.h"
 #include "server/store/layout.h"
 #include "server/store/summary.h"
@@ -25,7 +26,7 @@ static json_int_t final_cells(const char *folder)
     dw_run_state state;
     json_auto_t *figures = NULL;
     dw_summary_read(folder, &state, NULL, &figures);
-    return json_integer_value(json_object_get(figures, "cells"));
+    return dw_json_integer_at(figures, "cells");
 }
 
 static json_t *describe_run(const dw_scenario *scenario, const char *folder)
@@ -182,8 +183,8 @@ dw_status dw_verify_report(const dw_scenario *first, const char *folder, const d
 {
     json_auto_t *first_run = describe_run(first, folder);
     json_auto_t *finer_run = describe_run(finer, finer_folder);
-    if (finer->adaptation.max_level > 0 && json_number_value(json_object_get(finer_run, "cells")) >
-                                               FULL_SHARE * (double)finer->adaptation.max_cells)
+    if (finer->adaptation.max_level > 0 &&
+        dw_json_number_at(finer_run, "cells") > FULL_SHARE * (double)finer->adaptation.max_cells)
         dw_warning_print("adaptation.max_cells held the finer mesh back, so the results "
                          "may have moved too little");
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_VERIFY_REPORT);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "server/common/json.h"
 #include "server/common/warning.h"
 #include "server/store/inputs.h"
 #include "server/store/results/frame_store.h"
@@ -253,7 +254,7 @@ static void finish_reload(dw_lifecycle *lifecycle, dw_run_entry *entry)
     const bool as_recorded =
         !entry->summary_is_stale &&
         (entry->read_only || json_array_size(dw_stored_run_warnings(stored_run_of(entry))) == 0) &&
-        progress.step == json_integer_value(json_object_get(entry->solver_summary, "step"));
+        progress.step == dw_json_integer_at(entry->solver_summary, "step");
     entry->generation += !as_recorded || (entry->state == DW_PAUSED && !entry->read_only);
     entry->has_last_results &= as_recorded && entry->read_only;
     entry->summary_is_stale = false;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "server/common/json.h"
 #include "server/common/warning.h"
 #include "server/store/provenance.h"
 #include "server/store/runs/folder_lock.h"
@@ -26,8 +27,8 @@ dw_run_position dw_run_entry_position(const dw_run_entry *entry)
     const dw_run *run = dw_run_entry_run(entry);
     if (run)
         return (dw_run_position){dw_run_progress(run).step, dw_run_progress(run).time_s};
-    return (dw_run_position){json_integer_value(json_object_get(entry->solver_summary, "step")),
-                             json_number_value(json_object_get(entry->solver_summary, "time_s"))};
+    return (dw_run_position){dw_json_integer_at(entry->solver_summary, "step"),
+                             dw_json_number_at(entry->solver_summary, "time_s")};
 }
 
 dw_status dw_run_entry_execute(const dw_run_entry *entry, dw_rank_op op, dw_error *error)
@@ -127,9 +128,9 @@ json_t *dw_run_entry_describe(const dw_run_entry *entry)
     json_object_update_new(object, dw_provenance_of(stamp));
     json_object_set(object, "method_warning",
                     json_object_get(stamp, "method_warning")); /* if any */
-    json_object_update_new(
-        object, json_pack("{sI sf sf}", "step", (json_int_t)now.step, "time_s", now.time_s,
-                          "duration_s", json_number_value(json_object_get(time, "duration_s"))));
+    json_object_update_new(object, json_pack("{sI sf sf}", "step", (json_int_t)now.step, "time_s",
+                                             now.time_s, "duration_s",
+                                             dw_json_number_at(time, "duration_s")));
     json_object_set_new(object, "time_left_s", time_left_s(entry)); /* if any */
     return object;
 }

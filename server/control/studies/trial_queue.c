@@ -30,7 +30,7 @@ static dw_study_trial *trial_of(dw_trial_assignment assignment)
 
 static json_int_t priority_of(const dw_study *study)
 {
-    return json_integer_value(json_object_get(study->record, "priority"));
+    return dw_json_integer_at(study->record, "priority");
 }
 
 /* Returns the head of the queue, and counts the trials in it. */

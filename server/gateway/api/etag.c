@@ -13,7 +13,7 @@ void dw_etag_add(dw_http_request *request, const json_t *reply)
 {
     dw_http_add_header(request, "ETag", TAG_START "%" JSON_INTEGER_FORMAT "\"",
                        request->context->instance, dw_json_string_at(reply, "run"),
-                       json_integer_value(json_object_get(reply, "changes")));
+                       dw_json_integer_at(reply, "changes"));
 }
 
 /* Returns the count of changes that the list `tags` requires the run to have, or -1. The count only

@@ -68,7 +68,7 @@ static void put_run(FILE *out, const json_t *run)
     for (size_t i = 0; i < DW_COUNT(RUN_METRICS); i++) {
         begin_family(out, RUN_METRICS[i].name, RUN_METRICS[i].type, RUN_METRICS[i].help);
         fprintf(out, "%s{run=\"%s\"} %.17g\n", RUN_METRICS[i].name, id,
-                json_number_value(json_object_get(run, RUN_METRICS[i].key)));
+                dw_json_number_at(run, RUN_METRICS[i].key));
     }
 }
 
@@ -76,8 +76,7 @@ static void put_job(FILE *out, const json_t *status)
 {
     begin_family(out, "downwind_build_info", "gauge", "The program's version.");
     fprintf(out, "downwind_build_info{version=\"" DW_VERSION "\"} 1\n");
-    put_single(out, "downwind_ranks", "gauge", "MPI ranks.",
-               json_number_value(json_object_get(status, "ranks")));
+    put_single(out, "downwind_ranks", "gauge", "MPI ranks.", dw_json_number_at(status, "ranks"));
 
     begin_family(out, "downwind_runs", "gauge", "Listed runs, by state.");
     const char *state;

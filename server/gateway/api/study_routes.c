@@ -50,9 +50,8 @@ static dw_rpc_status make(dw_http_request *request, dw_study_kind kind, const ch
         settings,
         parent_folder,
         request->run,
-        {json_integer_value(json_object_get(parent, "step")),
-         json_number_value(json_object_get(parent, "time_s"))},
-        json_number_value(json_object_get(parent, "duration_s")),
+        {dw_json_integer_at(parent, "step"), dw_json_number_at(parent, "time_s")},
+        dw_json_number_at(parent, "duration_s"),
         strcmp(dw_json_string_at(parent, "state"), dw_run_state_name(DW_FINISHED)) == 0};
     DW_RPC_TRY(dw_rpc_status_of_write(dw_new_study_create(folder, asked, error)));
     return dw_api_call(request, DW_COMMAND_ADD_STUDY,

@@ -8,6 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "server/common/json.h"
 #include "server/store/layout.h"
 #include "server/store/results/frame_store.h"
 #include "solver/base/clock.h"
@@ -96,7 +97,7 @@ static void *thread_main(void *context)
 
 void dw_frame_writer_offer(dw_frame_writer *writer, dw_frame *frame)
 {
-    const int64_t steps = json_integer_value(json_object_get(dw_frame_scene(frame), "steps"));
+    const int64_t steps = dw_json_integer_at(dw_frame_scene(frame), "steps");
 
     pthread_mutex_lock(&writer->lock);
     const dw_frame_stamp waiting = (writer->preferred ? writer->preferred : frame)->stamp;

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "server/common/json.h"
 #include "server/store/layout.h"
 #include "solver/base/clock.h"
 #include "solver/base/file.h"
@@ -41,15 +42,15 @@ static const struct {
 static int64_t step_of(const char *line, size_t size)
 {
     json_auto_t *sample = line[size - 1] == '\n' ? json_loadb(line, size, 0, NULL) : NULL;
-    const bool valid = json_integer_value(json_object_get(sample, "version")) >= 1;
-    return valid ? json_integer_value(json_object_get(sample, "step")) : -1;
+    const bool valid = dw_json_integer_at(sample, "version") >= 1;
+    return valid ? dw_json_integer_at(sample, "step") : -1;
 }
 
 dw_status dw_history_check_version(const char *folder, dw_error *error)
 {
     DW_AUTO_FREE char *path = dw_path_join(folder, DW_LAYOUT_HISTORY);
     json_auto_t *first = json_load_file(path, JSON_DISABLE_EOF_CHECK, NULL);
-    if (json_integer_value(json_object_get(first, "version")) > DW_LAYOUT_HISTORY_VERSION)
+    if (dw_json_integer_at(first, "version") > DW_LAYOUT_HISTORY_VERSION)
         return DW_FAIL(error, DW_BAD_INPUT, "%s needs a later Downwind", path);
     return DW_OK;
 }
@@ -103,6 +104,6 @@ void dw_history_add(dw_history *history, const char *folder, const json_t *summa
         history->bytes += (int64_t)strlen(line);
     if (file >= 0)
         close(file);
-    history->step = json_integer_value(json_object_get(summary, "step"));
+    history->step = dw_json_integer_at(summary, "step");
     history->next_sample_s = start_s + (cost_s + dw_clock_s() - start_s) / SAMPLING_SHARE;
 }

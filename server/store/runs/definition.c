@@ -1,6 +1,7 @@
 /* Compares a run's scenario and inputs with their checksums, or with a checkpoint. */
 #include "server/store/runs/definition.h"
 
+#include "server/common/json.h"
 #include "server/store/checkpoint_dir.h"
 #include "server/store/inputs.h"
 #include "server/store/journal.h"
@@ -89,8 +90,7 @@ static bool agrees_with_checkpoint(const char *folder, const json_t *document)
     }
     dw_journal_extent extent;
     return !notes || dw_journal_scan(folder, mark_entry, changed, &extent, &damage) != DW_OK ||
-           (json_int_t)extent.count <
-               json_integer_value(json_object_get(notes, "journal_entries")) ||
+           (json_int_t)extent.count < dw_json_integer_at(notes, "journal_entries") ||
            agree_unless_changed(document, json_object_get(notes, "scenario"), changed);
 }
 

@@ -65,8 +65,7 @@ dw_status dw_run_dir_create(const char *folder, const json_t *metadata, dw_scena
 
 static dw_run_position position_of(const json_t *entry)
 {
-    return (dw_run_position){json_integer_value(json_object_get(entry, "step")),
-                             json_number_value(json_object_get(entry, "time_s"))};
+    return (dw_run_position){dw_json_integer_at(entry, "step"), dw_json_number_at(entry, "time_s")};
 }
 
 /* A journal's entries up to a step. */
@@ -166,7 +165,7 @@ dw_run_position dw_run_dir_last_position(const char *folder)
     const int64_t newest = steps.count > 0 ? steps.items[steps.count - 1].step : 0;
     DW_AUTO_FREE char *path = dw_checkpoint_dir_path(folder, newest);
     if (newest > last.step && dw_checkpoint_read_notes(path, &notes, &damage) == DW_OK)
-        last = (dw_run_position){newest, json_number_value(json_object_get(notes, "time_s"))};
+        last = (dw_run_position){newest, dw_json_number_at(notes, "time_s")};
     return last;
 }
 
@@ -202,8 +201,7 @@ dw_status dw_run_dir_find_position(const char *folder, double time_s, dw_run_pos
 {
     json_auto_t *document = NULL;
     DW_TRY(dw_run_dir_read_document(folder, &document, error));
-    const double step_s =
-        json_number_value(json_object_get(json_object_get(document, "time"), "step_s"));
+    const double step_s = dw_json_number_at(json_object_get(document, "time"), "step_s");
     if (!(step_s > 0))
         return DW_FAIL(error, DW_BAD_INPUT, "%s/" DW_LAYOUT_SCENARIO " has lost time.step_s",
                        folder);

@@ -1,6 +1,7 @@
 /* The changes to stored scenarios since the first release. */
 #include "server/store/runs/scenario_upgrade.h"
 
+#include "server/common/json.h"
 #include "solver/base/text.h"
 #include "solver/scenario/derive/species/gases.h"
 
@@ -49,8 +50,8 @@ static void keep_place(json_t *document)
     json_t *site = json_object_get(document, "site");
     json_object_set_new(site, "crs",
                         json_sprintf("+proj=aeqd +R=6371000 +lat_0=%.17g +lon_0=%.17g",
-                                     json_number_value(json_object_get(site, "latitude_deg")),
-                                     json_number_value(json_object_get(site, "longitude_deg"))));
+                                     dw_json_number_at(site, "latitude_deg"),
+                                     dw_json_number_at(site, "longitude_deg")));
     if (!json_object_get(site, "elevation_m"))
         json_object_set_new(site, "elevation_m", json_integer(0));
     json_object_set_new(site, "conflicts", json_string("warn"));

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "server/common/json.h"
 #include "server/studies/least_cut/survey.h"
 #include "server/studies/request/request.h"
 
@@ -111,7 +112,7 @@ json_t *dw_least_cut_trial(const json_t *record, const double *scales)
     const char *name;
     json_object_foreach (json_object_get(record, "sources"), name, source) {
         const double scale = scales ? scales[json_object_size(values)] : 1;
-        cost += (1 - scale) * json_number_value(json_object_get(source, "cost"));
+        cost += (1 - scale) * dw_json_number_at(source, "cost");
         json_object_set_new(values, name, json_real(scale));
     }
     size_t index;

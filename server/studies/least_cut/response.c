@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "server/common/json.h"
 #include "server/studies/least_cut/samples.h"
 #include "solver/limits/gaps_json.h"
 #include "solver/results/limits/tally.h"
@@ -64,13 +65,12 @@ dw_status dw_response_create(json_t *goal, const json_t *result, dw_response **r
                              dw_error *error)
 {
     const json_t *limits = json_object_get(result, "limits");
-    const double end_s = json_number_value(json_object_get(result, "time_s"));
+    const double end_s = dw_json_number_at(result, "time_s");
     json_t *receptors = json_object_get(goal, "receptors"), *limit, *value;
     dw_response *self = *response = DW_NEW(dw_response, 1);
     *self = (dw_response){goal, dw_gaps_restore(json_object_get(result, "gaps_s")),
-                          dw_hours_create(json_number_value(json_object_get(goal, "start_utc_s")),
-                                          json_number_value(json_object_get(goal, "utc_offset_h")),
-                                          &self->gaps),
+                          dw_hours_create(dw_json_number_at(goal, "start_utc_s"),
+                                          dw_json_number_at(goal, "utc_offset_h"), &self->gaps),
                           end_s, .receptor_count = json_object_size(receptors)};
     const char *name, *receptor;
     json_object_foreach (json_object_get(goal, "limits"), name, limit) {
@@ -78,8 +78,7 @@ dw_status dw_response_create(json_t *goal, const json_t *result, dw_response **r
         dw_limit_form form;
         if (!dw_limit_form_restore(json_object_get(limit, "form"), INT32_MAX, &form) || !counted)
             return DW_FAIL(error, DW_BAD_INPUT, "the limit \"%s\" has been lost", name);
-        const series made =
-            series_of(self, form, json_number_value(json_object_get(goal, "step_s")));
+        const series made = series_of(self, form, dw_json_number_at(goal, "step_s"));
         size_t index = 0;
         json_object_foreach (receptors, receptor, value) {
             constraint_place place = {self->limits.count, .receptor = index++,

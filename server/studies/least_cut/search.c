@@ -54,11 +54,6 @@ typedef struct {
     int explorations;
 } search;
 
-static double number_at(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 static void read_sources(search *self)
 {
     const char *name;
@@ -66,8 +61,8 @@ static void read_sources(search *self)
     size_t i = 0;
     double total = 0;
     json_object_foreach (json_object_get(self->record, "sources"), name, source) {
-        self->spans[i] = 1 - number_at(source, "min_scale");
-        total += self->costs[i] = self->spans[i] * number_at(source, "cost");
+        self->spans[i] = 1 - dw_json_number_at(source, "min_scale");
+        total += self->costs[i] = self->spans[i] * dw_json_number_at(source, "cost");
         self->all_on_off &= self->on_off[i++] = json_is_true(json_object_get(source, "on_off"));
     }
     for (i = 0; i < self->source_count; i++)
@@ -94,7 +89,7 @@ static dw_status assess(const search *self, const json_t *result, outcome *trial
                          limit) {
         const json_t *verdict = json_object_get(json_object_get(result, "limits"), name),
                      *found = json_object_get(verdict, "at_receptors");
-        const double missing_h = number_at(verdict, "missing_h");
+        const double missing_h = dw_json_number_at(verdict, "missing_h");
         if (dw_verdict_of(found) == DW_NOT_ASSESSED && missing_h > 0)
             return DW_FAIL(error, DW_BAD_INPUT,
                            "limits.%s: too few means count to assess this limit, with %g h of "
@@ -106,8 +101,8 @@ static dw_status assess(const search *self, const json_t *result, outcome *trial
                            "means count than its rank; raise time.duration_s",
                            name);
         trial->is_met &= dw_verdict_of(found) == DW_MET;
-        trial->excess = fmax(
-            trial->excess, dw_response_excess_of(number_at(found, "ppb"), number_at(limit, "ppb")));
+        trial->excess = fmax(trial->excess, dw_response_excess_of(dw_json_number_at(found, "ppb"),
+                                                                  dw_json_number_at(limit, "ppb")));
     }
     return DW_OK;
 }
@@ -176,8 +171,9 @@ static dw_status read_trial(search *self, size_t number, const json_t *definitio
     if (trial.has_run && is_better(trial, self->best))
         self->best = trial;
     if (json_object_get(definition, "predicted_excess"))
-        self->recent_error = fmax(self->recent_error / 2,
-                                  fabs(trial.excess - number_at(definition, "predicted_excess")));
+        self->recent_error =
+            fmax(self->recent_error / 2,
+                 fabs(trial.excess - dw_json_number_at(definition, "predicted_excess")));
     self->explorations += json_is_true(json_object_get(definition, "explores"));
     return add_points(self, trial, cuts, error);
 }
@@ -210,8 +206,9 @@ static void cut_each(const search *self, json_t *trials)
 static double slack_at(const search *self, double cost)
 {
     const double share = fmin(cost, fmax(1 - cost, cost / 10));
-    return self->all_on_off ? LEAST_COST / 2
-                            : fmax(number_at(self->record, "tolerance") * share, LEAST_GAIN);
+    return self->all_on_off
+               ? LEAST_COST / 2
+               : fmax(dw_json_number_at(self->record, "tolerance") * share, LEAST_GAIN);
 }
 
 /* Finds cuts that promise more than the best trial gave, if there are any. */
@@ -231,7 +228,7 @@ static bool find_gain(const search *self, dw_cut_programme programme, double *cu
         return false;
 
     /* Aiming inside the limit lets a trial meet it despite the model's error. */
-    const double left = number_at(self->record, "max_trials") - (double)self->trial_count;
+    const double left = dw_json_number_at(self->record, "max_trials") - (double)self->trial_count;
     const double margin = (left <= 1 ? 3 : left <= 3 ? 0.9 : 0.4) * slack;
     if (!self->all_on_off)
         dw_proposal_add_margin(programme,
@@ -318,7 +315,7 @@ static dw_status decide(search *self, const _Atomic bool *is_abandoned, json_t *
     }
     const size_t wanted = json_array_size(trials);
     if (wanted > 0 &&
-        (double)(self->trial_count + wanted) <= number_at(self->record, "max_trials")) {
+        (double)(self->trial_count + wanted) <= dw_json_number_at(self->record, "max_trials")) {
         *plan = json_incref(trials);
         return DW_OK;
     }
@@ -327,8 +324,8 @@ static dw_status decide(search *self, const _Atomic bool *is_abandoned, json_t *
     const json_t *best = json_array_get(definitions, self->best.number);
     *plan = json_pack("{sb so so sI sb}", "feasible", self->best.is_met, "scales",
                       json_deep_copy(json_object_get(best, "values")), "cost",
-                      json_real(number_at(best, "cost")), "trial", (json_int_t)self->best.number,
-                      "converged", wanted == 0);
+                      json_real(dw_json_number_at(best, "cost")), "trial",
+                      (json_int_t)self->best.number, "converged", wanted == 0);
     return DW_OK;
 }
 

@@ -7,7 +7,7 @@
 
 static double mol_of(const json_t *tagged, const char *species)
 {
-    return json_number_value(json_object_get(json_object_get(tagged, "mol"), species));
+    return dw_json_number_at(json_object_get(tagged, "mol"), species);
 }
 
 /* Returns a new object with, for each tag, the "mol" of all its sources and one "position_m". */

@@ -45,7 +45,7 @@ static dw_status create_run(const json_t *order, const char *folder, dw_error *e
     DW_TRY(dw_folder_create(folder, error));
 
     const json_t *definition = json_object_get(order, "definition");
-    const int64_t step = json_integer_value(json_object_get(order, "step"));
+    const int64_t step = dw_json_integer_at(order, "step");
     const char *origin = dw_json_string_at(definition, "origin");
     /* A sweep may list all its runs. Of an optimisation's, only one outlives the search. */
     const bool is_one_of_many =
@@ -77,7 +77,7 @@ static dw_status count_changes(const char *folder, size_t *count, dw_error *erro
 dw_status dw_trial_folder_prepare(const json_t *order, size_t *changes_made, dw_error *error)
 {
     const char *study = dw_json_string_at(order, "study");
-    const size_t number = (size_t)json_integer_value(json_object_get(order, "number"));
+    const size_t number = (size_t)dw_json_integer_at(order, "number");
     DW_AUTO_FREE char *folder = dw_study_trial_path(study, number, NULL);
     DW_AUTO_FREE char *run = dw_study_trial_path(study, number, DW_LAYOUT_TRIAL_RUN);
     DW_AUTO_FREE char *base = dw_study_trial_path(study, 0, DW_LAYOUT_TRIAL_RUN);

@@ -68,14 +68,10 @@ dw_status dw_trial_result_name_run(const char *folder, const char *id, dw_error 
     return dw_trial_result_write(folder, result, error);
 }
 
-static double number_at(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 static void add(json_t *counts, const char *key, bool is_counted)
 {
-    json_object_set_new(counts, key, json_integer((json_int_t)number_at(counts, key) + is_counted));
+    json_object_set_new(counts, key,
+                        json_integer((json_int_t)dw_json_number_at(counts, key) + is_counted));
 }
 
 void dw_trial_result_count(json_t *result, json_t *counts)
@@ -111,8 +107,8 @@ json_t *dw_trial_result_probabilities(json_t *counts)
     json_t *all = json_deep_copy(counts), *limit, *count;
     const char *name, *receptor;
     json_object_foreach (all, name, limit) {
-        const double trials = number_at(limit, "trials");
-        const double share = number_at(limit, "exceeded") / trials;
+        const double trials = dw_json_number_at(limit, "trials");
+        const double share = dw_json_number_at(limit, "exceeded") / trials;
         json_object_update_new(limit,
                                json_pack("{so? so?}", "probability", json_real(share), "interval",
                                          trials > 0 ? interval_of(share, trials) : NULL));
