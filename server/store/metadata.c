@@ -8,7 +8,7 @@
 #include "server/store/layout.h"
 #include "server/store/provenance.h"
 #include "solver/base/file.h"
-#include "solver/scenario/derive/domain/defaults.h"
+#include "solver/scenario/derive/weather/default_types.h"
 
 json_t *dw_run_metadata_create(const char *id, const char *name)
 {
@@ -42,7 +42,7 @@ void dw_run_metadata_add_first_warnings(const json_t *metadata, const json_t *do
     for (size_t i = json_array_size(first); i-- > 0;) {
         json_t *warning = json_array_get(first, i);
         bool is_due = json_is_string(warning) &&
-                      dw_defaults_warning_holds(document, json_string_value(warning));
+                      dw_default_types_warning_holds(document, json_string_value(warning));
         for (size_t given = 0; given < json_array_size(warnings); given++)
             is_due &= !json_equal(warning, json_array_get(warnings, given));
         if (is_due)

@@ -26,6 +26,7 @@
 #include "solver/scenario/derive/species/molar_masses.h"
 #include "solver/scenario/derive/species/species.h"
 #include "solver/scenario/derive/weather/atmosphere.h"
+#include "solver/scenario/derive/weather/default_types.h"
 #include "solver/scenario/derive/weather/gridded_weather.h"
 #include "solver/scenario/files/scenario_files.h"
 #include "solver/scenario/limit_memory.h"
@@ -196,7 +197,7 @@ static dw_status resolve_input(dw_scenario_impl *self, json_t *before, json_t *i
     DW_TRY(dw_scenario_files_locate_all(input, before, &self->shared->paths, error));
     json_auto_t *merged = dw_merge_patch(before, input);
     DW_TRY(dw_gridded_weather_move(input, merged, error));
-    self->scenario.chosen = dw_defaults_types(merged, before, input);
+    self->scenario.chosen = dw_default_types_choose(merged, before, input);
     json_auto_t *typed = dw_merge_patch(merged, self->scenario.chosen);
     return dw_resolve(typed, before, &self->scenario.document, error);
 }
@@ -222,7 +223,7 @@ static dw_status build(dw_scenario_impl *self, const dw_scenario *parent, const 
     DW_TRY(dw_site_follow(scenario, error));
     DW_TRY(choose_for_limits(scenario, error));
     if (!parent) {
-        dw_defaults_warn_of_still_air(scenario, input);
+        dw_default_types_warn_of_still_air(scenario, input);
         DW_TRY(adopt(scenario, dw_limit_defaults_peaks(scenario), error));
         DW_TRY(adopt(scenario, dw_limit_defaults_background_air(scenario), error));
         DW_TRY(build_shared(self, error));

@@ -6,6 +6,7 @@
 #include "solver/base/memory.h"
 #include "solver/emissions/emissions.h"
 #include "solver/scenario/derive/former_names.h"
+#include "solver/scenario/schema/key.h"
 #include "solver/scenario/schema/merge_patch.h"
 #include "solver/scenario/schema/resolve.h"
 
@@ -70,13 +71,6 @@ static section find_renames(const char *key, json_t *document, json_t *patch)
 }
 
 /* Returns the object under `key`, which is made if the key is absent. Null passes through. */
-static json_t *object_in(json_t *object, const char *key)
-{
-    if (!json_object_get(object, key))
-        json_object_set_new(object, key, json_object());
-    return json_object_get(object, key);
-}
-
 /* Returns a new object whose keys are the names that the schedule and the rules use. */
 static json_t *names_in_use(const section *self)
 {
@@ -161,7 +155,8 @@ static dw_status patch_former_names(const section *self, dw_error *error)
         if (json_array_size(list) > 0 && !json_equal(list, json_object_get(before, name)))
             json_object_set(change, name, list);
     if (json_object_size(change) > 0)
-        json_object_update(object_in(object_in(self->patch, "former_names"), self->key), change);
+        json_object_update(dw_key_object(dw_key_object(self->patch, "former_names"), self->key),
+                           change);
     return DW_OK;
 }
 
@@ -198,8 +193,8 @@ static void redirect_rules(const dw_scenario *scenario, const section *receptors
         json_object_foreach (receptors->old_names, name, old) {
             if (strcmp(json_string_value(old), watched) != 0)
                 continue;
-            json_t *rules = object_in(receptors->patch, "rules");
-            json_t *when = object_in(object_in(rules, rule->name), "when");
+            json_t *rules = dw_key_object(receptors->patch, "rules");
+            json_t *when = dw_key_object(dw_key_object(rules, rule->name), "when");
             const json_t *given = json_object_get(when, "receptor");
             if (!given || json_equal(given, old))
                 json_object_set_new(when, "receptor", json_string(name));

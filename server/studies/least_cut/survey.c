@@ -3,6 +3,7 @@
 
 #include "server/common/json.h"
 #include "server/store/inputs.h"
+#include "solver/scenario/schema/key.h"
 #include "solver/scenario/schema/merge_patch.h"
 
 static double mol_of(const json_t *tagged, const char *species)
@@ -102,13 +103,6 @@ static void add_parts(const dw_scenario *scenario, json_t *limit, json_t *tags, 
     json_object_set_new(limit, "parts", parts);
 }
 
-static json_t *section_of(json_t *document, const char *key)
-{
-    if (!json_object_get(document, key))
-        json_object_set_new(document, key, json_object());
-    return json_object_get(document, key);
-}
-
 static void take_off_tags(json_t *document)
 {
     json_auto_t *patches = dw_merge_list_patches(document);
@@ -129,7 +123,7 @@ static json_t *shut_source(const dw_scenario *scenario, const char *tag, const j
         const dw_species *species = &scenario->species[i];
         if (json_object_get(json_object_get(tagged, "mol"), species->name))
             json_object_set_new(
-                section_of(source, species->molar_mass_g_mol > 0 ? "rates_kg_h" : "fixed_ppb"),
+                dw_key_object(source, species->molar_mass_g_mol > 0 ? "rates_kg_h" : "fixed_ppb"),
                 species->name, json_integer(1));
     }
     return source;
@@ -143,7 +137,7 @@ static void declare_tags(const dw_scenario *scenario, json_t *document, json_t *
     const char *tag;
     json_object_foreach (tags, tag, tagged) {
         DW_AUTO_FREE char *name = dw_format("(survey's tag %zu)", json_object_size(removed) + 1);
-        json_object_set_new(section_of(document, "sources"), name,
+        json_object_set_new(dw_key_object(document, "sources"), name,
                             shut_source(scenario, tag, tagged));
         json_object_set_new(removed, name, json_null());
     }
@@ -175,7 +169,7 @@ static json_t *tagging_changes(const dw_course *course)
 /* A run that is kept chooses its maps and its rows anew, as it has more species. */
 static void choose_outputs(json_t *document, bool keeps_run, double duration_s)
 {
-    json_t *output = section_of(document, "output");
+    json_t *output = dw_key_object(document, "output");
     if (keeps_run) {
         json_object_del(json_object_get(document, "maps"), "species");
         json_object_del(output, "receptors_every_s");
@@ -205,7 +199,7 @@ static void map_parts(const dw_scenario *scenario, json_t *limits, json_t *docum
         if (json_object_get(wanted, species->name) || (species->mapped && !species->tag))
             json_array_append_new(list, json_string(species->name));
     }
-    json_object_set_new(section_of(document, "maps"), "species", list);
+    json_object_set_new(dw_key_object(document, "maps"), "species", list);
 }
 
 dw_status dw_survey_define(const dw_study_draft *draft, const dw_course *course, bool keeps_run,

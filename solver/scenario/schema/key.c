@@ -19,6 +19,19 @@ json_t *dw_key_value(const json_t *document, const dw_key_place *place)
                            place->key);
 }
 
+bool dw_key_is_set(const json_t *document, const dw_key_place *place)
+{
+    const json_t *value = dw_key_value(document, place);
+    return value && !json_is_null(value);
+}
+
+json_t *dw_key_object(json_t *object, const char *key)
+{
+    if (!json_object_get(object, key))
+        json_object_set_new(object, key, json_object());
+    return json_object_get(object, key);
+}
+
 dw_phrase dw_key_path(const dw_key_place *place)
 {
     dw_phrase path = {{0}};

@@ -1,6 +1,8 @@
 /* Paths to the keys of a scenario's document, for finding values and for error messages. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "solver/scenario/schema/phrase.h"
 
 /* A key or list index, linked to its parent. Null stands for the whole document. */
@@ -19,6 +21,12 @@ dw_phrase dw_key_path(const dw_key_place *place);
 
 /* The value at a path without list indices, or null. */
 json_t *dw_key_value(const json_t *document, const dw_key_place *place);
+
+/* Whether there is such a value, and it is not JSON's null. */
+bool dw_key_is_set(const json_t *document, const dw_key_place *place);
+
+/* The value of `key` in `object`, which first gets an empty object there if it has none. */
+json_t *dw_key_object(json_t *object, const char *key);
 
 /* Records `place` as the key at fault. Returns the error's status. */
 dw_status dw_key_error(dw_error *error, const dw_key_place *place);

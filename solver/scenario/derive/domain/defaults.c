@@ -69,109 +69,6 @@ static const dw_vec3 PLAIN_BRICKS = {10, 10, 2};
 /* Keeps rounding error from adding a brick or a level. */
 #define SLACK 1e-9
 
-static bool is_set(const json_t *document, const char *section, const char *key)
-{
-    const json_t *value =
-        key ? dw_key_value(document, DW_KEY(section, key)) : json_object_get(document, section);
-    return value && !json_is_null(value);
-}
-
-/* A section whose type the weather decides, unless it has one or any of the `constants`. */
-typedef struct {
-    const char *key, *plain_type, *weather_type;
-    const char *constants[4];
-    size_t size_count; /* how many of the first constants are all 0 in air that does nothing */
-} weather_section;
-
-static const weather_section WIND = {
-    "wind", "uniform", "weather", {"speed_m_s", "vertical_m_s", "from_deg"}, 2};
-static const weather_section DIFFUSION = {
-    "diffusion", "constant", "boundary-layer", {"horizontal_m2_s", "vertical_m2_s"}, 2};
-
-static bool has_type(const json_t *document, const char *section, const char *type)
-{
-    const char *given = json_string_value(dw_key_value(document, DW_KEY(section, "type")));
-    return given && strcmp(given, type) == 0;
-}
-
-static bool is_decided(const json_t *document, const weather_section *section)
-{
-    bool decided = is_set(document, section->key, "type") ||
-                   (is_set(document, section->key, NULL) &&
-                    !json_is_object(json_object_get(document, section->key)));
-    for (const char *const *key = section->constants; *key; key++)
-        decided |= is_set(document, section->key, *key);
-    return decided;
-}
-
-static bool does_nothing(const json_t *document, const weather_section *section)
-{
-    bool is_idle = has_type(document, section->key, section->plain_type);
-    for (size_t i = 0; i < section->size_count; i++)
-        is_idle &= json_number_value(
-                       dw_key_value(document, DW_KEY(section->key, section->constants[i]))) == 0;
-    return is_idle;
-}
-
-/* A resolved document no longer tells what was left out. So when a patch brings in the weather, it
- * takes over only a wind that does not blow and a diffusion that does not mix. */
-static bool is_open(const weather_section *section, const json_t *merged, const json_t *input,
-                    bool is_brought_in)
-{
-    return !is_decided(merged, section) ||
-           (is_brought_in && !is_decided(input, section) && does_nothing(merged, section));
-}
-
-/* A patch that changes a type replaces the whole section, so this repeats the keys that stay. */
-static void follow_weather(json_t *choice, const json_t *merged, const weather_section *section)
-{
-    json_t *keys = json_object();
-    json_object_update(keys, json_object_get(merged, section->key));
-    for (const char *const *key = section->constants; *key; key++)
-        json_object_del(keys, *key);
-    json_object_set_new(keys, "type", json_string(section->weather_type));
-    json_object_set_new(choice, section->key, keys);
-}
-
-json_t *dw_defaults_types(const json_t *merged, const json_t *before, const json_t *input)
-{
-    json_t *choice = json_object();
-    const bool has_weather = is_set(merged, "weather", NULL);
-    const bool is_gridded = has_type(merged, "wind", "gridded");
-    const bool is_brought_in = before && (has_weather ? !is_set(before, "weather", NULL)
-                                                      : !has_type(before, "wind", "gridded"));
-    if (has_weather && is_open(&WIND, merged, input, is_brought_in))
-        follow_weather(choice, merged, &WIND);
-    if ((has_weather || is_gridded) && is_open(&DIFFUSION, merged, input, is_brought_in)) {
-        follow_weather(choice, merged, &DIFFUSION);
-        if (!has_weather)
-            json_object_set_new(choice, "weather", json_object());
-    }
-    return choice;
-}
-
-static const char CALM_WARNING[] = "wind.speed_m_s: this is not set, so there is a dead calm; set "
-                                   "it, or give the wind under `weather` alone";
-static const char UNMIXED_WARNING[] =
-    "diffusion: this is not set, so nothing mixes the plumes and the mesh sets the answer; add "
-    "`weather`, or give the diffusivities";
-
-void dw_defaults_warn_of_still_air(dw_scenario *scenario, const json_t *input)
-{
-    if (scenario->source_count == 0)
-        return;
-    if (does_nothing(scenario->document, &WIND) && !is_set(input, "wind", "speed_m_s"))
-        dw_scenario_warn(scenario, "%s", CALM_WARNING);
-    if (does_nothing(scenario->document, &DIFFUSION) && !is_decided(input, &DIFFUSION))
-        dw_scenario_warn(scenario, "%s", UNMIXED_WARNING);
-}
-
-bool dw_defaults_warning_holds(const json_t *document, const char *warning)
-{
-    return (strcmp(warning, CALM_WARNING) != 0 || does_nothing(document, &WIND)) &&
-           (strcmp(warning, UNMIXED_WARNING) != 0 || does_nothing(document, &DIFFUSION));
-}
-
 /* A puff has no size unless it diffuses, knows nothing of walls, and holds mass, not a value. */
 static const char *why_in_mesh(const dw_scenario *scenario, const dw_source *source)
 {
@@ -248,10 +145,13 @@ static dw_bounds within_raster(dw_bounds box, dw_bounds held, dw_rectangle raste
 dw_status dw_defaults_box(dw_scenario *scenario, json_t **choice, dw_error *error)
 {
     const json_t *document = scenario->document;
-    const bool has_plan = is_set(document, "domain", "x_m") && is_set(document, "domain", "y_m");
-    if (is_set(document, "domain", "mesh") || is_set(document, "domain", "min_m") ||
-        is_set(document, "domain", "max_m") || (has_plan && is_set(document, "domain", "z_m"))) {
-        *choice = is_set(document, "domain", "min_m")
+    const bool has_plan = dw_key_is_set(document, DW_KEY("domain", "x_m")) &&
+                          dw_key_is_set(document, DW_KEY("domain", "y_m"));
+    if (dw_key_is_set(document, DW_KEY("domain", "mesh")) ||
+        dw_key_is_set(document, DW_KEY("domain", "min_m")) ||
+        dw_key_is_set(document, DW_KEY("domain", "max_m")) ||
+        (has_plan && dw_key_is_set(document, DW_KEY("domain", "z_m")))) {
+        *choice = dw_key_is_set(document, DW_KEY("domain", "min_m"))
                       ? json_object()
                       : json_pack("{s{so}}", "domain", "min_m", dw_canonical_point((dw_vec3){0}));
         return DW_OK;
@@ -283,7 +183,8 @@ dw_status dw_defaults_box(dw_scenario *scenario, json_t **choice, dw_error *erro
     needed.max_m.z = fmax(extent.box.max_m.z, ground_m);
     const dw_bounds box = dw_extent_within_wind(scenario, dw_extent_of_grid(scenario, wanted),
                                                 dw_extent_of_grid(scenario, needed));
-    if (box.max_m.z - ground_m < extent.mixing_height_m && !is_set(document, "domain", "z_m"))
+    if (box.max_m.z - ground_m < extent.mixing_height_m &&
+        !dw_key_is_set(document, DW_KEY("domain", "z_m")))
         dw_scenario_warn(
             scenario,
             "domain: wind.file reaches only about %g m above the ground, so the top is "
@@ -329,12 +230,12 @@ static json_t *graded_lines(double ground_m, double top_m, int count, double low
 json_t *dw_defaults_grid(const dw_scenario *scenario)
 {
     const json_t *document = scenario->document;
-    if (is_set(document, "domain", "bricks"))
+    if (dw_key_is_set(document, DW_KEY("domain", "bricks")))
         return json_object();
     const dw_bounds box =
         dw_extent_of_grid(scenario, (dw_bounds){scenario->domain.min_m, scenario->domain.max_m});
     const dw_vec3 size_m = dw_subtract(box.max_m, box.min_m);
-    if (!dw_scenario_has_puffs(scenario) || is_set(document, "domain", "mesh") ||
+    if (!dw_scenario_has_puffs(scenario) || dw_key_is_set(document, DW_KEY("domain", "mesh")) ||
         !(size_m.x > 0 && size_m.y > 0 && size_m.z > 0))
         return json_pack("{s{so}}", "domain", "bricks", dw_canonical_point(PLAIN_BRICKS));
 
@@ -346,7 +247,8 @@ json_t *dw_defaults_grid(const dw_scenario *scenario)
     const dw_vec3 bricks = {fmax(ceil(size_m.x / brick_m - SLACK), 1),
                             fmax(ceil(size_m.y / brick_m - SLACK), 1),
                             fmin(fmax(round(size_m.z / lowest_m), 1), most_layers)};
-    const bool is_graded = size_m.z > most_layers * lowest_m && !is_set(document, "domain", "z_m");
+    const bool is_graded =
+        size_m.z > most_layers * lowest_m && !dw_key_is_set(document, DW_KEY("domain", "z_m"));
     return json_pack("{s{so so*}}", "domain", "bricks", dw_canonical_point(bricks), "z_m",
                      is_graded ? graded_lines(box.min_m.z, box.max_m.z, most_layers, lowest_m)
                                : NULL);
@@ -354,7 +256,7 @@ json_t *dw_defaults_grid(const dw_scenario *scenario)
 
 json_t *dw_defaults_step(const dw_scenario *scenario)
 {
-    if (is_set(scenario->document, "time", "step_s"))
+    if (dw_key_is_set(scenario->document, DW_KEY("time", "step_s")))
         return json_object();
     const bool is_long = dw_scenario_has_puffs(scenario) && scenario->time.duration_s > LONG_RUN_S;
     double most_s = is_long ? LONG_STEP_S : STEP_S;
@@ -386,7 +288,7 @@ static bool is_affordable(const dw_scenario *scenario, int level)
 
 json_t *dw_defaults_levels(const dw_scenario *scenario)
 {
-    const bool has_level = is_set(scenario->document, "adaptation", "max_level");
+    const bool has_level = dw_key_is_set(scenario->document, DW_KEY("adaptation", "max_level"));
     int level = has_level ? scenario->adaptation.max_level : 0, shown = 0;
     if (dw_scenario_has_puffs(scenario) && !has_level) {
         const dw_base_mesh *base = scenario->domain.base;
@@ -400,7 +302,7 @@ json_t *dw_defaults_levels(const dw_scenario *scenario)
     json_t *choice = json_object();
     if (!has_level)
         json_object_set_new(choice, "adaptation", json_pack("{si}", "max_level", level));
-    if (!is_set(scenario->document, "output", "puff_level"))
+    if (!dw_key_is_set(scenario->document, DW_KEY("output", "puff_level")))
         json_object_set_new(choice, "output",
                             json_pack("{si}", "puff_level", shown > level ? shown : level));
     return choice;

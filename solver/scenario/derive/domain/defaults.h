@@ -1,4 +1,4 @@
-/* Chooses the keys that a scenario leaves out: the types of wind and mixing, the domain, its grid,
+/* Chooses the keys that a scenario leaves out: the domain, its grid,
  * the finest level and the step. A key that is set always wins.
  *
  * Each choice is a new merge patch of the document, which is empty if nothing is left to choose.
@@ -9,17 +9,6 @@
 
 /* No chosen grid has more bricks along x or y, or more layers, than these. */
 enum { DW_DEFAULTS_MOST_BRICKS = 32, DW_DEFAULTS_MOST_LAYERS = 8 };
-
-/* Chooses wind.type and diffusion.type for `merged`, the unchecked result of applying `input` to
- * `before`. `before` is null if `input` is a whole document. */
-json_t *dw_defaults_types(const json_t *merged, const json_t *before, const json_t *input);
-
-/* Warns if `input`, the whole document of a bound scenario, leaves a plume without wind or mixing
- * and does not say that it means to. */
-void dw_defaults_warn_of_still_air(dw_scenario *scenario, const json_t *input);
-
-/* Returns false for such a warning once the resolved `document` has what it missed. */
-bool dw_defaults_warning_holds(const json_t *document, const char *warning);
 
 /* Decides for each source whether it emits into puffs. Until the base
  * mesh is built, it is taken to have no walls. */

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "solver/base/limits.h"
+#include "solver/base/simd.h"
 #include "solver/base/units.h"
 #include "solver/scenario/derive/receptors/receptor_list.h"
 #include "solver/scenario/derive/weather/gridded_weather.h"
@@ -19,8 +20,8 @@ enum { HOURS_PER_LEAP_YEAR = 366 * 24 };
 static void include_point(dw_bounds *box, dw_vec3 at_m)
 {
     const dw_vec3 low = box->min_m, high = box->max_m;
-    box->min_m = (dw_vec3){fmin(low.x, at_m.x), fmin(low.y, at_m.y), fmin(low.z, at_m.z)};
-    box->max_m = (dw_vec3){fmax(high.x, at_m.x), fmax(high.y, at_m.y), fmax(high.z, at_m.z)};
+    box->min_m = (dw_vec3){dw_min(low.x, at_m.x), dw_min(low.y, at_m.y), dw_min(low.z, at_m.z)};
+    box->max_m = (dw_vec3){dw_max(high.x, at_m.x), dw_max(high.y, at_m.y), dw_max(high.z, at_m.z)};
 }
 
 /* Returns false unless `value` is a position. */
@@ -229,13 +230,19 @@ dw_bounds dw_extent_within_wind(const dw_scenario *scenario, dw_bounds wanted, d
     return box;
 }
 
+dw_bounds dw_extent_of_element(const dw_base_mesh *base, dw_element_index element)
+{
+    dw_bounds box = {base->max_m, base->min_m};
+    for (int corner = 0; corner < DW_CORNERS; corner++)
+        include_point(&box, base->vertices_m[dw_base_mesh_vertex(base, element, corner)]);
+    return box;
+}
+
 double dw_extent_cell_width_m(const dw_base_mesh *base)
 {
     double sum_m = 0;
     for (dw_element_index element = 0; element < base->element_count; element++) {
-        dw_bounds box = {base->max_m, base->min_m};
-        for (int corner = 0; corner < DW_CORNERS; corner++)
-            include_point(&box, base->vertices_m[dw_base_mesh_vertex(base, element, corner)]);
+        const dw_bounds box = dw_extent_of_element(base, element);
         sum_m += fmax(box.max_m.x - box.min_m.x, box.max_m.y - box.min_m.y);
     }
     return sum_m / base->element_count;

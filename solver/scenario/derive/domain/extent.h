@@ -25,5 +25,7 @@ dw_bounds dw_extent_of_grid(const dw_scenario *scenario, dw_bounds box);
  * if there is no such wind, or if shrinking does not help. */
 dw_bounds dw_extent_within_wind(const dw_scenario *scenario, dw_bounds wanted, dw_bounds needed);
 
+dw_bounds dw_extent_of_element(const dw_base_mesh *base, dw_element_index element);
+
 /* Returns the mean, over the base cells, of the greater of their sizes along x and y. */
 double dw_extent_cell_width_m(const dw_base_mesh *base);

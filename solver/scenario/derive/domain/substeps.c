@@ -5,6 +5,7 @@
 
 #include "solver/base/limits.h"
 #include "solver/base/simd.h"
+#include "solver/scenario/derive/domain/extent.h"
 
 /* Returns the greatest speed along each axis, anywhere in the domain. */
 static dw_vec3 greatest_wind_m_s(const dw_scenario *scenario, const dw_boundary_layer *layer,
@@ -44,12 +45,8 @@ static void include_element(limiting_rates *fastest, const conditions *given, in
                             int level)
 {
     const dw_base_mesh *base = given->base;
-    dw_vec3 low = base->max_m, high = base->min_m;
-    for (int corner = 0; corner < DW_CORNERS; corner++) {
-        const dw_vec3 at = base->vertices_m[dw_base_mesh_vertex(base, element, corner)];
-        low = (dw_vec3){dw_min(low.x, at.x), dw_min(low.y, at.y), dw_min(low.z, at.z)};
-        high = (dw_vec3){dw_max(high.x, at.x), dw_max(high.y, at.y), dw_max(high.z, at.z)};
-    }
+    const dw_bounds box = dw_extent_of_element(base, element);
+    const dw_vec3 low = box.min_m, high = box.max_m;
     const double vertical_m2_s =
         given->diffusion->type == DW_DIFFUSION_BOUNDARY_LAYER
             ? dw_boundary_layer_kz_m2_s(&given->layer, (low.z + high.z) / 2 - base->min_m.z)

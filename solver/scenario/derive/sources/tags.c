@@ -9,6 +9,7 @@
 #include "solver/base/memory.h"
 #include "solver/base/units.h"
 #include "solver/scenario/derive/sources/sources.h"
+#include "solver/scenario/schema/key.h"
 
 enum { MAX_COPIES = 1000 };
 
@@ -27,16 +28,9 @@ static const char *pollutant_of(const dw_species_table *table, const char *speci
 }
 
 /* The object at `key`, which is made if need be. */
-static json_t *object_in(json_t *object, const char *key)
-{
-    if (!json_object_get(object, key))
-        json_object_set_new(object, key, json_object());
-    return json_object_get(object, key);
-}
-
 static void plan_copy(json_t *plan, const char *pollutant, const char *tag)
 {
-    json_object_set_new(object_in(plan, pollutant), tag, json_null());
+    json_object_set_new(dw_key_object(plan, pollutant), tag, json_null());
 }
 
 /* Returns a new name in which "_" stands for each byte that files or formulae could stumble on. */
