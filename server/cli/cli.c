@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "server/cli/arguments/help.h"
 #include "server/cli/commands/commands.h"
 #include "server/cli/launch/launcher.h"
 #include "server/common/stop_signal.h"
@@ -65,7 +66,7 @@ static int execute(dw_invocation *invocation, const installation *files, int arg
     const dw_options *options = &invocation->options;
     dw_error error;
     if (options->help) {
-        fputs(dw_options_help(options->verb), stdout);
+        fputs(dw_help_of_verb(options->verb), stdout);
         return report_status(DW_OK, &error);
     }
     if (options->verb == DW_CHECK || !dw_mpi_was_launched()) {
@@ -124,7 +125,7 @@ static int dispatch(const installation *files, int argc, char **argv)
     else if (strcmp(command, "--version") == 0)
         puts("downwind " DW_VERSION);
     else if (strcmp(command, "--help") == 0 || strcmp(command, "-h") == 0)
-        fputs(dw_options_overview(), stdout);
+        fputs(dw_help_overview(), stdout);
     else
         status =
             DW_FAIL(&error, DW_BAD_INPUT, "unknown command \"%s\"; see `downwind --help`", command);
@@ -135,7 +136,7 @@ static int dispatch(const installation *files, int argc, char **argv)
 int dw_cli_main(int argc, char **argv)
 {
     if (argc < 2) {
-        fputs(dw_options_overview(), stderr);
+        fputs(dw_help_overview(), stderr);
         return EXIT_BAD_INPUT;
     }
     DW_AUTO_FREE char *resolved = realpath("/proc/self/exe", NULL);

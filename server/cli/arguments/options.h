@@ -46,7 +46,3 @@ typedef struct {
 /* `argv[0]` is the verb's name. */
 dw_status dw_options_parse(dw_options_verb verb, int argc, char **argv, dw_options *options,
                            dw_error *error);
-
-/* These return what --help prints for the program, and for one command. */
-const char *dw_options_overview(void);
-const char *dw_options_help(dw_options_verb verb);

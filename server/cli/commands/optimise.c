@@ -101,7 +101,7 @@ static dw_round_wish poll_signals(void *context __attribute__((unused)))
 }
 
 /* Rank 0 orders rounds until the study ends or is stopped. */
-static void conduct(dw_trial_groups *groups, dw_trial_queue *queue, double memory_bytes)
+static void run_rounds(dw_trial_groups *groups, dw_trial_queue *queue, double memory_bytes)
 {
     dw_study *study = queue->studies.items[0];
     dw_optimum_report report = dw_optimum_report_start();
@@ -178,7 +178,7 @@ dw_status dw_cli_optimise(dw_comm *comm, dw_invocation *invocation, dw_error *er
     if (study)
         DW_PUSH(&queue.studies, study);
     if (study && status == DW_OK)
-        conduct(groups, &queue, memory_bytes);
+        run_rounds(groups, &queue, memory_bytes);
     while (dw_trial_groups_work(groups, (dw_round){0}, memory_bytes))
         ;
     dw_trial_groups_close(groups);
