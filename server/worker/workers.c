@@ -8,8 +8,8 @@
 
 #include "server/store/layout.h"
 #include "server/store/runs/folder_lock.h"
-#include "server/worker/frame_metadata.h"
 #include "server/worker/json_broadcast.h"
+#include "server/worker/probe.h"
 #include "server/worker/read_ahead.h"
 #include "server/worker/unwatched_frame.h"
 #include "solver/base/clock.h"
@@ -259,24 +259,9 @@ static void set_result(const dw_rank_op *op, json_t *result)
 
 static dw_status probe(dw_run *run, const dw_rank_op *op, dw_error *error)
 {
-    const dw_scenario *scenario = dw_run_scenario(run);
-    DW_AUTO_FREE double *ppb = DW_NEW(double, scenario->species_count);
-    DW_TRY(dw_run_probe(run, op->position_m, ppb, error));
-    json_auto_t *factors = dw_frame_metadata_ug_m3_per_ppb(scenario);
-    json_t *in_ppb = json_object(), *in_ug_m3 = json_object();
-    for (size_t i = 0; i < scenario->species_count; i++) {
-        const char *name = scenario->species[i].name;
-        const json_t *factor = json_object_get(factors, name);
-        json_object_set_new(in_ppb, name, json_real(ppb[i]));
-        json_object_set_new(in_ug_m3, name,
-                            factor ? json_real(ppb[i] * json_real_value(factor)) : json_null());
-    }
-    dw_vec3 wind = {0};
-    const bool is_known = dw_run_wind_at(run, &op->position_m, 1, &wind);
-    wind = dw_wind_to_true(&scenario->wind, wind);
-    json_t *wind_m_s = is_known ? json_pack("[fff]", wind.x, wind.y, wind.z) : json_null();
-    set_result(op, json_pack("{sf so so so}", "time_s", dw_run_progress(run).time_s, "ppb", in_ppb,
-                             "ug_m3", in_ug_m3, "wind_m_s", wind_m_s));
+    json_t *values;
+    DW_TRY(dw_probe_describe(run, op->position_m, &values, error));
+    set_result(op, values);
     return DW_OK;
 }
 
