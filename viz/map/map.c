@@ -9,6 +9,7 @@
 #include "solver/base/text.h"
 #include "solver/base/units.h"
 #include "viz/map/map_render.h"
+#include "viz/views/wind_pixels.h"
 
 enum { DEFAULT_WIDTH = 1200, MIN_WIDTH = 480, MAX_WIDTH = 4000, WIND_ARROWS = 12 };
 
@@ -214,7 +215,7 @@ dw_status dw_map_draw(dw_frame *frame, const dw_map_options *options, void **byt
     map.title = title;
     map.subtitle = subtitle;
     view.pixels = WIND_ARROWS;
-    map.wind = dw_pixels_of_wind(frame, &view);
+    map.wind = dw_wind_pixels_sample(frame, &view);
     map.wind.at_m -= ground_m;
 
     const dw_status status = dw_map_render_draw(&map, bytes, size, error);

@@ -9,6 +9,7 @@
 #include "viz/views/lifted_slice.h"
 #include "viz/views/pixels.h"
 #include "viz/views/slice_values.h"
+#include "viz/views/wind_pixels.h"
 
 enum { VERSION = 1 };
 
@@ -245,7 +246,7 @@ dw_status dw_view_encode(dw_frame *frame, const dw_view *view, json_t *header, v
     json_auto_t *taken = header;
     message out = {.header = taken, .revision = frame->stamp.revision};
     if (view->kind == DW_VIEW_WIND)
-        add_grid(&out, dw_pixels_of_wind(frame, view), 3);
+        add_grid(&out, dw_wind_pixels_sample(frame, view), 3);
     else if (view->kind == DW_VIEW_TERRAIN)
         add_grid(&out, dw_pixels_of_terrain(frame, view), 1);
     else
