@@ -18,7 +18,7 @@ export function featureId({ kind, name }: Feature): string {
   return `map ${kind} ${name}`;
 }
 
-export function positionOf(scenario: Features, { kind, name }: Feature): Vector {
+function positionOf(scenario: Features, { kind, name }: Feature): Vector {
   return kind === "sources" ? placeOf(scenario.sources[name]) : scenario.receptors[name].position_m;
 }
 

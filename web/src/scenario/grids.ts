@@ -19,7 +19,7 @@ export interface Grid {
   counts: number[];
 }
 
-export const MAX_GRID_RECEPTORS = 10_000;
+const MAX_GRID_RECEPTORS = 10_000;
 const FIRST_SPACINGS = 10; // along the longer side of a new grid, or so
 const TOLERANCE_M = 1e-3;
 const MEMBER = /^(.+) c([1-9]\d*) r([1-9]\d*)$/;
@@ -31,7 +31,7 @@ function nodeOf({ origin_m, spacing_m }: Grid, column: number, row: number): Vec
   return addScaled(origin_m, 1, [column * spacing_m[0], row * spacing_m[1], 0]).map(tidy) as Vector;
 }
 
-export function membersOf(grid: Grid): [name: string, position_m: Vector][] {
+function membersOf(grid: Grid): [name: string, position_m: Vector][] {
   return range(grid.counts[1]).flatMap((row) =>
     range(grid.counts[0]).map((column): [string, Vector] => [
       memberName(grid.name, column, row),

@@ -82,7 +82,7 @@ export function isFreeRole(role: Role): boolean {
 }
 
 /** Returns `{file}` for the only file with this role, if there is one. */
-export function fileFor({ files }: Draft, role: Role): { file: string } | undefined {
+function fileFor({ files }: Draft, role: Role): { file: string } | undefined {
   if (!isFreeRole(role) && files.some((file) => file.role === "aermod")) return undefined;
   const [first, second] = files.filter((file) => file.role === role);
   if (second)

@@ -33,7 +33,7 @@ function unitOf({ scale }: PlotAxis) {
 }
 
 /** The coordinate at a pixel, rounded to about the pixel's own size. */
-export function metresAt({ scale }: PlotAxis, pixel: number): number {
+function metresAt({ scale }: PlotAxis, pixel: number): number {
   const [here, next] = [pixel, pixel + 1].map((at) => scale.invert(at));
   const precision = 10 ** Math.floor(Math.log10(Math.abs(next - here)));
   return Number((Math.round(here / precision) * precision).toPrecision(12));
