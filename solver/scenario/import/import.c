@@ -11,6 +11,7 @@
 #include "solver/scenario/import/source_keys.h"
 #include "solver/scenario/import/statistics.h"
 #include "solver/scenario/import/study_files.h"
+#include "solver/scenario/schema/key.h"
 #include "solver/scenario/schema/parameters.h"
 #include "solver/scenario/schema/resolve.h"
 
@@ -22,11 +23,11 @@ enum { MOST_INCLUDED_BYTES = DW_MAX_TEXT_BYTES, LEAST_FILE_BYTES = 1 << 16 };
 
 static dw_status read_card(void *context, const dw_aermod_card *card, dw_error *error);
 
-static dw_status include(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status include(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     if (study->is_included)
         return DW_FAIL(error, DW_BAD_INPUT, "an included file cannot include another");
-    DW_AUTO_FREE char *path = dw_study_find_file(study, card), *text = NULL;
+    DW_AUTO_FREE char *path = dw_import_find_file(study, card), *text = NULL;
     if (path)
         DW_TRY(dw_file_read_text(path, &text, error));
     study->included_bytes += LEAST_FILE_BYTES + (text ? strlen(text) : 0);
@@ -43,7 +44,7 @@ static dw_status include(dw_study *study, const dw_aermod_card *card, dw_error *
 
 static dw_status read_card(void *context, const dw_aermod_card *card, dw_error *error)
 {
-    dw_study *study = context;
+    dw_import_study *study = context;
     if (!study->has_started && !(*card->pathway && dw_aermod_card_is(card, "STARTING")))
         return DW_FAIL(error, DW_BAD_INPUT,
                        "this is not an AERMOD control file, which begins with CO STARTING");
@@ -55,26 +56,26 @@ static dw_status read_card(void *context, const dw_aermod_card *card, dw_error *
         return include(study, card, error);
     if (dw_aermod_card_is(card, "ELEVUNIT")) {
         *(strcmp(card->pathway, "SO") == 0 ? &study->source_unit_m : &study->receptor_unit_m) =
-            dw_study_unit_m(dw_aermod_card_field(card, 0));
+            dw_import_unit_m(dw_aermod_card_field(card, 0));
         return DW_OK;
     }
-    if (dw_aermod_card_is(card, DW_STUDY_SOURCE_KEYWORDS))
-        return dw_study_read_source_card(study, card, error);
-    if (dw_aermod_card_is(card, DW_STUDY_WEATHER_KEYWORDS))
-        return dw_study_read_weather_card(study, card, error);
-    if (dw_aermod_card_is(card, DW_STUDY_STATISTICS_KEYWORDS))
-        return dw_study_read_statistics_card(study, card, error);
+    if (dw_aermod_card_is(card, DW_IMPORT_SOURCE_KEYWORDS))
+        return dw_import_read_source_card(study, card, error);
+    if (dw_aermod_card_is(card, DW_IMPORT_WEATHER_KEYWORDS))
+        return dw_import_read_weather_card(study, card, error);
+    if (dw_aermod_card_is(card, DW_IMPORT_STATISTICS_KEYWORDS))
+        return dw_import_read_statistics_card(study, card, error);
     if (!dw_aermod_card_is(card, DW_AERMOD_RECEPTOR_KEYWORDS))
-        return dw_study_read_option_card(study, card, error);
+        return dw_import_read_option_card(study, card, error);
     study->receptors.has_flat_flagpoles = study->is_flat && !isnan(study->flagpole_m);
     return dw_aermod_receptors_read(&study->receptors, card, error);
 }
 
 /* Without the keyword FLAGPOLE, AERMOD puts every receptor on the ground. */
-static dw_status write_receptors(dw_study *study, dw_error *error)
+static dw_status write_receptors(dw_import_study *study, dw_error *error)
 {
     DW_TRY(dw_aermod_receptors_finish(&study->receptors, error));
-    json_t *receptors = dw_study_section(study->document, "receptors");
+    json_t *receptors = dw_key_object(study->document, "receptors");
     for (size_t i = 0; i < study->receptors.list.count; i++) {
         const dw_aermod_receptor *at = &study->receptors.list.items[i];
         if (json_object_get(receptors, at->name))
@@ -92,7 +93,7 @@ static dw_status write_receptors(dw_study *study, dw_error *error)
 }
 
 /* AERMAP writes -9999 where its raster has a gap. */
-static void write_terrain(dw_study *study)
+static void write_terrain(dw_import_study *study)
 {
     json_auto_t *points = json_array();
     double lowest_m = NAN, highest_m = NAN;
@@ -106,24 +107,25 @@ static void write_terrain(dw_study *study)
     }
     if (!(highest_m - lowest_m > FLAT_WITHIN_M))
         return;
-    json_object_set(dw_study_section(study->document, "terrain"), "points_m", points);
-    dw_study_warn(study,
-                  "the ground is interpolated between the elevations of %zu sources and receptors, "
-                  "from %.0f to %.0f m; for the hills between them, set `terrain` to a raster",
-                  json_array_size(points), lowest_m, highest_m);
+    json_object_set(dw_key_object(study->document, "terrain"), "points_m", points);
+    dw_import_warn(
+        study,
+        "the ground is interpolated between the elevations of %zu sources and receptors, "
+        "from %.0f to %.0f m; for the hills between them, set `terrain` to a raster",
+        json_array_size(points), lowest_m, highest_m);
 }
 
-static dw_status write_scenario(dw_study *study, dw_error *error)
+static dw_status write_scenario(dw_import_study *study, dw_error *error)
 {
     if (!study->has_started)
         return DW_FAIL(error, DW_BAD_INPUT, "this file has no cards");
-    DW_TRY(dw_study_write_period(study, error));
-    dw_study_write_options(study);
-    dw_study_write_limits(study);
-    DW_TRY(dw_study_write_sources(study, error));
+    DW_TRY(dw_import_write_period(study, error));
+    dw_import_write_options(study);
+    dw_import_write_limits(study);
+    DW_TRY(dw_import_write_sources(study, error));
     DW_TRY(write_receptors(study, error));
     write_terrain(study);
-    dw_study_report(study);
+    dw_import_report(study);
     return DW_OK;
 }
 
@@ -145,30 +147,31 @@ dw_status dw_import_aermod(const char *control_path, const dw_scenario_paths *pa
     DW_TRY(dw_file_read_text(control_path, &text, error));
     json_auto_t *document = json_object(), *warnings = json_array(), *unhonoured = json_object(),
                 *limits = json_object();
-    dw_study study = {folder,
-                      paths,
-                      document,
-                      warnings,
-                      unhonoured,
-                      .pollutant = "OTHER",
-                      .depletes = true,
-                      .unit_g_s = 1,
-                      .result_unit_ug_m3 = 1,
-                      .flagpole_m = NAN,
-                      .limits = limits,
-                      .source_indices = json_object(),
-                      .receptors = {DW_MAX_RECEPTORS, dw_study_locate_source, .context = &study},
-                      .source_unit_m = 1,
-                      .receptor_unit_m = 1,
-                      .first_local_s = NAN,
-                      .last_local_s = NAN,
-                      .surface_year = NAN};
+    dw_import_study study = {
+        folder,
+        paths,
+        document,
+        warnings,
+        unhonoured,
+        .pollutant = "OTHER",
+        .depletes = true,
+        .unit_g_s = 1,
+        .result_unit_ug_m3 = 1,
+        .flagpole_m = NAN,
+        .limits = limits,
+        .source_indices = json_object(),
+        .receptors = {DW_MAX_RECEPTORS, dw_import_locate_source, .context = &study},
+        .source_unit_m = 1,
+        .receptor_unit_m = 1,
+        .first_local_s = NAN,
+        .last_local_s = NAN,
+        .surface_year = NAN};
     dw_status status = dw_aermod_read_cards(control_path, text, "", read_card, &study, error);
     if (status == DW_OK && write_scenario(&study, error) != DW_OK)
         status = dw_error_prefix(error, "%s", control_path);
     if (status == DW_OK)
         *result = (dw_import){in_order(document), json_incref(warnings)};
-    dw_study_release_sources(&study);
+    dw_import_release_sources(&study);
     dw_aermod_receptors_release(&study.receptors);
     free(study.spot_heights.items);
     free(study.surface_path);

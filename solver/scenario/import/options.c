@@ -8,6 +8,7 @@
 #include "solver/base/text.h"
 #include "solver/base/units.h"
 #include "solver/scenario/derive/species/gases.h"
+#include "solver/scenario/schema/key.h"
 
 /* Keywords, and the words of MODELOPT, that have no effect. */
 static const struct {
@@ -30,7 +31,7 @@ static const struct {
     {"PSDGROUP PSDCREDIT", "there are no credits, and only SRCGROUP makes tags"},
     {"MAXTABLE DAYTABLE SUMMFILE POSTFILE TOXXFILE SEASONHR RANKFILE EVALFILE "
      "FILEFORM MAXDAILY MXDYBYYR MAXDCONT NOHEADER EVENTFIL EVENTOUT ERRORFIL DEBUGOPT",
-     DW_STUDY_OWN_FILES},
+     DW_IMPORT_OWN_FILES},
     {"SAVEFILE INITFILE MULTYEAR", "a run keeps its own checkpoints"},
 };
 
@@ -44,7 +45,7 @@ static const char *reason_for(const char *word)
     return "Downwind has no such option";
 }
 
-static dw_status read_title(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_title(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     (void)error;
     char title[80] = "", *end = title;
@@ -52,11 +53,12 @@ static dw_status read_title(dw_study *study, const dw_aermod_card *card, dw_erro
         if (end + 1 + strlen(card->fields.items[i]) < title + sizeof title)
             end = stpcpy(end > title ? stpcpy(end, " ") : end, card->fields.items[i]);
     if (*title)
-        json_object_set_new(study->document, "name", dw_study_text(title));
+        json_object_set_new(study->document, "name", dw_import_text(title));
     return DW_OK;
 }
 
-static dw_status read_model_options(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_model_options(dw_import_study *study, const dw_aermod_card *card,
+                                    dw_error *error)
 {
     (void)error;
     static const char HARMLESS[] =
@@ -64,7 +66,7 @@ static dw_status read_model_options(dw_study *study, const dw_aermod_card *card,
         "FASTAREA DRYDPLT NODRYDPLT NOWETDPLT";
     bool has_elevations = false;
     for (size_t i = 0; i < card->fields.count; i++) {
-        const dw_study_word word = dw_study_upper(card->fields.items[i]);
+        const dw_import_word word = dw_import_upper(card->fields.items[i]);
         study->is_flat |= strcmp(word.text, "FLAT") == 0;
         has_elevations |= strcmp(word.text, "ELEV") == 0;
         study->is_regulatory |= strcmp(word.text, "DFAULT") == 0;
@@ -74,16 +76,16 @@ static dw_status read_model_options(dw_study *study, const dw_aermod_card *card,
         if (dw_text_find_word(HARMLESS, word.text) >= 0)
             continue;
         DW_AUTO_FREE char *subject = dw_format("%s %s", card->keyword, word.text);
-        dw_study_pass_over(study, card, subject, reason_for(word.text));
+        dw_import_pass_over(study, card, subject, reason_for(word.text));
     }
     study->is_flat &= !has_elevations && !study->is_regulatory;
     return DW_OK;
 }
 
 /* A species' name is a letter, and then letters, digits and a few signs. */
-static dw_status read_pollutant(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_pollutant(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
-    dw_study_word word = dw_study_upper(dw_aermod_card_field(card, 0));
+    dw_import_word word = dw_import_upper(dw_aermod_card_field(card, 0));
     if (!*word.text)
         return DW_FAIL(error, DW_BAD_INPUT, "name the pollutant");
     study->pools_years |= card->fields.count > 1; /* H1H, H2H or INC */
@@ -95,7 +97,7 @@ static dw_status read_pollutant(dw_study *study, const dw_aermod_card *card, dw_
     return DW_OK;
 }
 
-static dw_status read_flagpole(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_flagpole(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     DW_TRY(dw_aermod_card_numbers(card, 0, 0, 1, &study->flagpole_m, error));
     study->flagpole_m = isnan(study->flagpole_m) ? 0 : study->flagpole_m;
@@ -104,13 +106,14 @@ static dw_status read_flagpole(dw_study *study, const dw_aermod_card *card, dw_e
 
 /* Measured turbulence acts only in stable air, so the keywords for stable hours do for all, and
  * those for convective hours are met already. */
-static dw_status read_turbulence(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_turbulence(dw_import_study *study, const dw_aermod_card *card,
+                                 dw_error *error)
 {
     (void)error;
     if (dw_aermod_card_is(card, "NOTURB NOTURBST"))
         study->unused_turbulence = DW_TURBULENCE_NONE;
     else if (study->is_regulatory)
-        dw_study_pass_over(study, card, card->keyword, OVERRULED);
+        dw_import_pass_over(study, card, card->keyword, OVERRULED);
     else if (dw_aermod_card_is(card, "NOSA NOSAST"))
         study->unused_turbulence |= DW_TURBULENCE_NO_SIGMA_THETA;
     else if (dw_aermod_card_is(card, "NOSW NOSWST"))
@@ -118,22 +121,23 @@ static dw_status read_turbulence(dw_study *study, const dw_aermod_card *card, dw
     return DW_OK;
 }
 
-static dw_status read_decay(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_decay(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     double value;
     DW_TRY(dw_aermod_card_numbers(card, 0, 1, 1, &value, error));
     if (study->is_regulatory) {
-        dw_study_pass_over(study, card, card->keyword, OVERRULED);
+        dw_import_pass_over(study, card, card->keyword, OVERRULED);
         return DW_OK;
     }
     study->decay_per_s =
         dw_aermod_card_is(card, "HALFLIFE") && value > 1e-9 ? M_LN2 / value : value;
-    dw_study_warn(study, "%s:%zu: %s becomes a rate of washout, so what decays counts as deposited",
-                  card->path, card->line, card->keyword);
+    dw_import_warn(study,
+                   "%s:%zu: %s becomes a rate of washout, so what decays counts as deposited",
+                   card->path, card->line, card->keyword);
     return DW_OK;
 }
 
-static dw_status read_velocity(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_velocity(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     return dw_aermod_card_numbers(card, 0, 1, 1, &study->dry_m_s, error);
 }
@@ -157,7 +161,7 @@ static double micrograms_in(const char *unit)
 
 /* The fields are a factor, and labels for the rates and for the results. AERMOD multiplies by the
  * factor, which by default is 1e6, from g/s to ug/m3. It only prints the labels. */
-static dw_status read_units(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_units(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     double factor;
     const char *label = dw_aermod_card_field(card, 2);
@@ -166,24 +170,25 @@ static dw_status read_units(dw_study *study, const dw_aermod_card *card, dw_erro
     const dw_folded_text unit = dw_text_fold(label, strlen(label));
     if (!strchr(unit.text, '3') && !strstr(unit.text, "cub")) {
         study->result_unit_ug_m3 = 1e6 / factor;
-        dw_study_pass_over(study, card, card->keyword,
-                           "rates are taken to be in g/s, and results are in ug/m3 and ppb");
+        dw_import_pass_over(study, card, card->keyword,
+                            "rates are taken to be in g/s, and results are in ug/m3 and ppb");
         return DW_OK;
     }
     const double ug = micrograms_in(unit.text);
     study->result_unit_ug_m3 = ug > 0 ? ug : 1;
     study->unit_g_s = factor * study->result_unit_ug_m3 / 1e6;
     if (ug == 0)
-        dw_study_warn(study, "%s:%zu: %s: the rates are scaled so that 1 ug/m3 stands for 1 %.60s",
-                      card->path, card->line, card->keyword, label);
+        dw_import_warn(study, "%s:%zu: %s: the rates are scaled so that 1 ug/m3 stands for 1 %.60s",
+                       card->path, card->line, card->keyword, label);
     return DW_OK;
 }
 
-dw_status dw_study_read_option_card(dw_study *study, const dw_aermod_card *card, dw_error *error)
+dw_status dw_import_read_option_card(dw_import_study *study, const dw_aermod_card *card,
+                                     dw_error *error)
 {
     static const struct {
         const char *keywords;
-        dw_status (*read)(dw_study *study, const dw_aermod_card *card, dw_error *error);
+        dw_status (*read)(dw_import_study *study, const dw_aermod_card *card, dw_error *error);
     } readers[] = {
         {"TITLEONE", read_title},
         {"MODELOPT", read_model_options},
@@ -200,14 +205,14 @@ dw_status dw_study_read_option_card(dw_study *study, const dw_aermod_card *card,
     study->converts_links |= dw_aermod_card_is(card, "RLEMCONV");
     if (dw_aermod_card_is(card, "STARTING FINISHED TITLETWO RUNORNOT UAIRDATA SITEDATA RLEMCONV"))
         return DW_OK;
-    dw_study_pass_over(study, card, card->keyword, reason_for(card->keyword));
+    dw_import_pass_over(study, card, card->keyword, reason_for(card->keyword));
     return DW_OK;
 }
 
-void dw_study_write_options(dw_study *study)
+void dw_import_write_options(dw_import_study *study)
 {
     const char *species = study->pollutant;
-    json_object_set_new(dw_study_section(study->document, "tracers"), species,
+    json_object_set_new(dw_key_object(study->document, "tracers"), species,
                         strcmp(species, "NOX") == 0
                             ? json_pack("{sf}", "molar_mass_g_mol", DW_NO2_G_MOL)
                             : json_object());
@@ -218,7 +223,7 @@ void dw_study_write_options(dw_study *study)
                             json_string(TURBULENCE[study->unused_turbulence]));
     const double dry_m_s = study->depletes ? study->dry_m_s : 0;
     if (dry_m_s != study->dry_m_s)
-        dw_study_pass_over(study, NULL, "GASDEPVD", "with NODRYDPLT, nothing is deposited");
+        dw_import_pass_over(study, NULL, "GASDEPVD", "with NODRYDPLT, nothing is deposited");
     if (dry_m_s != 0 || study->decay_per_s != 0)
         json_object_set_new(
             study->document, "deposition",

@@ -8,54 +8,57 @@
 #include "solver/base/text.h"
 #include "solver/base/units.h"
 #include "solver/scenario/import/study_files.h"
+#include "solver/scenario/schema/key.h"
 #include "solver/weather/station/aermet.h"
 
 enum { DEGREES_PER_HOUR = 15, LAST_HOUR = 24 };
 
-static dw_status read_surface_file(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_surface_file(dw_import_study *study, const dw_aermod_card *card,
+                                   dw_error *error)
 {
     if (card->fields.count == 0)
         return DW_FAIL(error, DW_BAD_INPUT, "name the file");
     free(study->surface_path);
-    study->surface_path = dw_study_find_file(study, card);
-    json_object_set_new(dw_study_section(study->document, "weather"), "file",
-                        dw_study_name_file(study, card, study->surface_path));
+    study->surface_path = dw_import_find_file(study, card);
+    json_object_set_new(dw_key_object(study->document, "weather"), "file",
+                        dw_import_name_file(study, card, study->surface_path));
     if (!study->washes_out)
-        json_object_set_new(dw_study_section(study->document, "weather"), "rain_mm_h",
+        json_object_set_new(dw_key_object(study->document, "weather"), "rain_mm_h",
                             json_integer(0));
     return DW_OK;
 }
 
 /* A study can run without it. */
-static dw_status read_profile_file(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_profile_file(dw_import_study *study, const dw_aermod_card *card,
+                                   dw_error *error)
 {
     (void)error;
-    DW_AUTO_FREE char *found = dw_study_find_file(study, card);
+    DW_AUTO_FREE char *found = dw_import_find_file(study, card);
     if (found)
-        json_object_set_new(dw_study_section(study->document, "weather"), "profile",
-                            dw_study_name_file(study, card, found));
+        json_object_set_new(dw_key_object(study->document, "weather"), "profile",
+                            dw_import_name_file(study, card, found));
     return DW_OK;
 }
 
-static dw_status read_station(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_station(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     if (dw_aermod_number(dw_aermod_card_field(card, 1), &study->surface_year))
         return DW_OK;
     return DW_FAIL(error, DW_BAD_INPUT, "give the station's number, and the year");
 }
 
-static dw_status read_base(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_base(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     double elevation;
     if (!dw_aermod_number(dw_aermod_card_field(card, 0), &elevation))
         return DW_FAIL(error, DW_BAD_INPUT, "give an elevation");
-    json_object_set_new(dw_study_section(study->document, "site"), "elevation_m",
-                        json_real(elevation * dw_study_unit_m(dw_aermod_card_field(card, 1))));
+    json_object_set_new(dw_key_object(study->document, "site"), "elevation_m",
+                        json_real(elevation * dw_import_unit_m(dw_aermod_card_field(card, 1))));
     return DW_OK;
 }
 
 /* Both dates may have an hour, which is numbered by its end. */
-static dw_status read_dates(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_dates(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     const bool has_hours = card->fields.count > 6;
     double first[8];
@@ -69,7 +72,7 @@ static dw_status read_dates(dw_study *study, const dw_aermod_card *card, dw_erro
 }
 
 /* AERMOD subtracts the angle from the file's directions. */
-static dw_status read_rotation(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_rotation(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     double angle_deg;
     DW_TRY(dw_aermod_card_numbers(card, 0, 1, 1, &angle_deg, error));
@@ -77,15 +80,17 @@ static dw_status read_rotation(dw_study *study, const dw_aermod_card *card, dw_e
     return DW_OK;
 }
 
-dw_status dw_study_read_weather_card(dw_study *study, const dw_aermod_card *card, dw_error *error)
+dw_status dw_import_read_weather_card(dw_import_study *study, const dw_aermod_card *card,
+                                      dw_error *error)
 {
-    static dw_status (*const readers[])(dw_study *, const dw_aermod_card *, dw_error *) = {
+    static dw_status (*const readers[])(dw_import_study *, const dw_aermod_card *, dw_error *) = {
         read_surface_file, read_profile_file, read_station, read_base, read_dates, read_rotation};
-    return readers[dw_text_find_word(DW_STUDY_WEATHER_KEYWORDS, card->keyword)](study, card, error);
+    return readers[dw_text_find_word(DW_IMPORT_WEATHER_KEYWORDS, card->keyword)](study, card,
+                                                                                 error);
 }
 
 /* Its times are on its own clock. */
-static dw_status survey_surface_file(const dw_study *study, dw_observations_extent *extent,
+static dw_status survey_surface_file(const dw_import_study *study, dw_observations_extent *extent,
                                      dw_error *error)
 {
     const char *path = study->surface_path;
@@ -102,7 +107,8 @@ static dw_status survey_surface_file(const dw_study *study, dw_observations_exte
 }
 
 /* Without the file, the period is STARTEND's, or else SURFDATA's year. */
-static dw_status find_extent(const dw_study *study, dw_observations_extent *extent, dw_error *error)
+static dw_status find_extent(const dw_import_study *study, dw_observations_extent *extent,
+                             dw_error *error)
 {
     if (study->surface_path)
         return survey_surface_file(study, extent, error);
@@ -121,26 +127,27 @@ static dw_status find_extent(const dw_study *study, dw_observations_extent *exte
 }
 
 /* AERMOD's files name no zone. All of them keep one clock, so a wrong guess only shifts labels. */
-static int write_site(dw_study *study, dw_lat_lon place)
+static int write_site(dw_import_study *study, dw_lat_lon place)
 {
     if (isnan(place.latitude_deg + place.longitude_deg)) {
-        dw_study_warn(study, "the study's place is not known; set site.latitude_deg, longitude_deg "
-                             "and utc_offset_h, and time.start in that zone");
+        dw_import_warn(study,
+                       "the study's place is not known; set site.latitude_deg, longitude_deg "
+                       "and utc_offset_h, and time.start in that zone");
         return 0;
     }
     const double longitude_deg = remainder(place.longitude_deg, 360);
     const int offset_h = (int)lround(longitude_deg / DEGREES_PER_HOUR);
-    json_object_update_new(dw_study_section(study->document, "site"),
+    json_object_update_new(dw_key_object(study->document, "site"),
                            json_pack("{sf sf si}", "latitude_deg", place.latitude_deg,
                                      "longitude_deg", longitude_deg, "utc_offset_h", offset_h));
-    dw_study_warn(study,
-                  "local standard time is taken for UTC%+d, from the weather station's longitude; "
-                  "if it is not, change site.utc_offset_h and the zone of time.start together",
-                  offset_h);
+    dw_import_warn(study,
+                   "local standard time is taken for UTC%+d, from the weather station's longitude; "
+                   "if it is not, change site.utc_offset_h and the zone of time.start together",
+                   offset_h);
     return offset_h;
 }
 
-dw_status dw_study_write_period(dw_study *study, dw_error *error)
+dw_status dw_import_write_period(dw_import_study *study, dw_error *error)
 {
     dw_observations_extent extent;
     DW_TRY(find_extent(study, &extent, error));

@@ -7,6 +7,7 @@
 #include "solver/base/units.h"
 #include "solver/geo/figure.h"
 #include "solver/scenario/import/variation.h"
+#include "solver/scenario/schema/key.h"
 #include "solver/scenario/schema/parameters.h"
 
 #define KG_H_PER_G_S 3.6
@@ -50,18 +51,18 @@ static void set_size(json_t *keys, const char *key, double size_m)
 }
 
 /* An exit temperature of 0 or less is that much above the air's. */
-static shape point_shape(const dw_study_source *source)
+static shape point_shape(const dw_import_source *source)
 {
     enum { EXIT_K = 2, EXIT_M_S, DIAMETER };
     static const char *const outlets[] = {
-        [DW_STUDY_POINTCAP] = "capped", [DW_STUDY_POINTHOR] = "horizontal"};
+        [DW_IMPORT_POINTCAP] = "capped", [DW_IMPORT_POINTHOR] = "horizontal"};
     const double *given = source->parameters;
     json_t *keys = json_pack("{so}", "position_m",
                              point_at(source->location[0], source->location[1], given[HEIGHT]));
-    if (source->type == DW_STUDY_VOLUME)
+    if (source->type == DW_IMPORT_VOLUME)
         json_object_set_new(keys, "size_m",
                             point_at(width_of(given[2]), width_of(given[2]), width_of(given[3])));
-    else if (source->type != DW_STUDY_SWPOINT)
+    else if (source->type != DW_IMPORT_SWPOINT)
         json_object_set_new(keys, "stack",
                             json_pack("{sf sf sf ss*}", "diameter_m", given[DIAMETER], "exit_m_s",
                                       fmax(given[EXIT_M_S], 0),
@@ -81,10 +82,10 @@ static shape polygon_shape(const dw_xy *corners, size_t count, double z_m, doubl
 }
 
 /* It is turned clockwise about its first corner. */
-static shape rectangle_shape(const dw_study_source *source)
+static shape rectangle_shape(const dw_import_source *source)
 {
     const double *given = source->parameters;
-    const bool is_pit = source->type == DW_STUDY_OPENPIT;
+    const bool is_pit = source->type == DW_IMPORT_OPENPIT;
     const double east_m = given[2], north_m = or_else(given[3], east_m);
     const double angle = or_else(given[is_pit ? 5 : 4], 0) * DW_RADIANS_PER_DEGREE;
     dw_xy corners[4];
@@ -107,7 +108,7 @@ static dw_status check_corners(double count, dw_error *error)
 }
 
 /* A circle is a regular polygon of the same area. */
-static dw_status circle_shape(const dw_study_source *source, shape *found, dw_error *error)
+static dw_status circle_shape(const dw_import_source *source, shape *found, dw_error *error)
 {
     const double *given = source->parameters, count = round(or_else(given[3], CIRCLE_CORNERS));
     DW_TRY(check_corners(count, error));
@@ -120,7 +121,7 @@ static dw_status circle_shape(const dw_study_source *source, shape *found, dw_er
     return DW_OK;
 }
 
-static dw_status listed_shape(const dw_study_source *source, shape *found, dw_error *error)
+static dw_status listed_shape(const dw_import_source *source, shape *found, dw_error *error)
 {
     const double *given = source->parameters;
     const size_t count = source->vertices.count / 2;
@@ -144,12 +145,12 @@ static dw_xy offset_of(dw_xy along, double length_m, double offset_m)
 
 /* Rates are for each square metre of a LINE or RLINE, for each metre of an RLINEXT, and for the
  * whole of a BUOYLINE. RLEMCONV makes an RLINE's g/h for each metre of its width. */
-static dw_status line_shape(const dw_study *study, const dw_study_source *source, shape *found,
-                            dw_error *error)
+static dw_status line_shape(const dw_import_study *study, const dw_import_source *source,
+                            shape *found, dw_error *error)
 {
     const double *given = source->parameters, *at = source->location;
-    const bool is_extended = source->type == DW_STUDY_RLINEXT,
-               is_buoyant = source->type == DW_STUDY_BUOYLINE;
+    const bool is_extended = source->type == DW_IMPORT_RLINEXT,
+               is_buoyant = source->type == DW_IMPORT_BUOYLINE;
     const double *end = at + (is_extended ? 3 : 2);
     const dw_xy along = {end[0] - at[0], end[1] - at[1]};
     const double length_m = hypot(along.x, along.y), width_m = is_buoyant ? 0 : given[2];
@@ -163,35 +164,35 @@ static dw_status line_shape(const dw_study *study, const dw_study_source *source
     set_size(keys, "width_m", width_m);
     set_size(keys, "depth_m", is_buoyant ? 0 : width_of(given[3]));
     double size = is_buoyant ? 1 : is_extended ? length_m : length_m * width_m;
-    if (study->converts_links && source->type == DW_STUDY_RLINE)
+    if (study->converts_links && source->type == DW_IMPORT_RLINE)
         size = width_m / DW_SECONDS_PER_HOUR;
     *found = (shape){keys, size, size / (width_m > 1e-9 ? length_m * width_m : length_m)};
     return DW_OK;
 }
 
-static dw_status shape_of(const dw_study *study, const dw_study_source *source, shape *found,
-                          dw_error *error)
+static dw_status shape_of(const dw_import_study *study, const dw_import_source *source,
+                          shape *found, dw_error *error)
 {
-    if (source->type >= DW_STUDY_LINE)
+    if (source->type >= DW_IMPORT_LINE)
         return line_shape(study, source, found, error);
-    if (source->type == DW_STUDY_AREACIRC)
+    if (source->type == DW_IMPORT_AREACIRC)
         return circle_shape(source, found, error);
-    if (source->type == DW_STUDY_AREAPOLY)
+    if (source->type == DW_IMPORT_AREAPOLY)
         return listed_shape(source, found, error);
-    *found = source->type <= DW_STUDY_VOLUME ? point_shape(source) : rectangle_shape(source);
+    *found = source->type <= DW_IMPORT_VOLUME ? point_shape(source) : rectangle_shape(source);
     return DW_OK;
 }
 
 /* A source has one tag, so one that is in several groups is tagged with them all. */
-static void add_tag(dw_study *study, const dw_study_source *source, json_t *keys)
+static void add_tag(dw_import_study *study, const dw_import_source *source, json_t *keys)
 {
     char tag[DW_MAX_NAME_BYTES + 1] = "", *end = tag;
     const char *group;
     const json_t *member;
     json_object_foreach (source->groups, group, member) {
         if (end + 1 + strlen(group) >= tag + sizeof tag) {
-            dw_study_pass_over(study, NULL, "SRCGROUP in full",
-                               "a source is in more groups than its tag can name");
+            dw_import_pass_over(study, NULL, "SRCGROUP in full",
+                                "a source is in more groups than its tag can name");
             break;
         }
         end = stpcpy(end > tag ? stpcpy(end, "-") : end, group);
@@ -199,12 +200,12 @@ static void add_tag(dw_study *study, const dw_study_source *source, json_t *keys
     if (*tag)
         json_object_set_new(keys, "tag", json_string(tag));
     if (json_object_size(source->groups) > 1)
-        dw_study_pass_over(study, NULL, "The overlap of SRCGROUPs",
-                           "a source in groups A and B has the tag A-B; add up the tags that name "
-                           "a group to get its share");
+        dw_import_pass_over(study, NULL, "The overlap of SRCGROUPs",
+                            "a source in groups A and B has the tag A-B; add up the tags that name "
+                            "a group to get its share");
 }
 
-static void add_rates(dw_study *study, const dw_study_source *source, shape found)
+static void add_rates(dw_import_study *study, const dw_import_source *source, shape found)
 {
     if (source->hourly_file) {
         const double factor = study->unit_g_s * found.hourly_factor;
@@ -213,8 +214,8 @@ static void add_rates(dw_study *study, const dw_study_source *source, shape foun
                                       study->pollutant, "factor",
                                       fabs(factor - 1) > 1e-12 ? json_real(factor) : NULL));
         if (source->variation)
-            dw_study_pass_over(study, NULL, "EMISFACT beside HOUREMIS",
-                               "AERMOD uses only one of them, and the hourly file is taken");
+            dw_import_pass_over(study, NULL, "EMISFACT beside HOUREMIS",
+                                "AERMOD uses only one of them, and the hourly file is taken");
         return;
     }
     const double g_s = study->unit_g_s * found.size * source->parameters[RATE];
@@ -222,20 +223,20 @@ static void add_rates(dw_study *study, const dw_study_source *source, shape foun
                         json_pack("{sf}", study->pollutant, KG_H_PER_G_S * g_s));
     if (source->variation)
         json_object_set_new(found.keys, "profile",
-                            dw_study_variation_profile(source->variation, source->factors.items));
+                            dw_import_variation_profile(source->variation, source->factors.items));
 }
 
-static dw_status write_source(dw_study *study, const dw_study_source *source, json_t *sources,
-                              size_t *numbers, dw_error *error)
+static dw_status write_source(dw_import_study *study, const dw_import_source *source,
+                              json_t *sources, size_t *numbers, dw_error *error)
 {
     if (isnan(source->parameters[RATE]))
         return DW_FAIL(error, DW_BAD_INPUT, "it has no SRCPARAM");
-    if (source->variation && source->factors.count != dw_study_variation_count(source->variation))
+    if (source->variation && source->factors.count != dw_import_variation_count(source->variation))
         return DW_FAIL(error, DW_BAD_INPUT, "EMISFACT gives it %zu factors, and that kind has %zu",
-                       source->factors.count, dw_study_variation_count(source->variation));
+                       source->factors.count, dw_import_variation_count(source->variation));
     if (source->parameters[RATE] < 0 && !source->hourly_file) {
-        dw_study_pass_over(study, NULL, "A negative rate in SRCPARAM",
-                           "a source that is a credit is left out");
+        dw_import_pass_over(study, NULL, "A negative rate in SRCPARAM",
+                            "a source that is a credit is left out");
         return DW_OK;
     }
     shape found;
@@ -252,17 +253,17 @@ static dw_status write_source(dw_study *study, const dw_study_source *source, js
     return DW_OK;
 }
 
-dw_status dw_study_write_sources(dw_study *study, dw_error *error)
+dw_status dw_import_write_sources(dw_import_study *study, dw_error *error)
 {
     if (study->sources.count == 0)
         return DW_FAIL(error, DW_BAD_INPUT, "there is no source; give LOCATION and SRCPARAM");
-    json_t *sources = dw_study_section(study->document, "sources");
+    json_t *sources = dw_key_object(study->document, "sources");
     size_t numbers = 0;
     for (size_t i = 0; i < study->sources.count; i++)
         if (write_source(study, &study->sources.items[i], sources, &numbers, error) != DW_OK)
             return dw_error_prefix(error, "source %s", study->sources.items[i].name);
     if (!study->has_group_of_all && study->sources.count > 1)
-        dw_study_warn(study, "there is no SRCGROUP ALL, but the results are of all the sources "
-                             "together; each group's share is under its tag");
+        dw_import_warn(study, "there is no SRCGROUP ALL, but the results are of all the sources "
+                              "together; each group's share is under its tag");
     return DW_OK;
 }

@@ -2,6 +2,7 @@
 #include "solver/scenario/import/statistics.h"
 
 #include "solver/base/text.h"
+#include "solver/scenario/schema/key.h"
 
 /* A set of periods has one bit for each of these. Those before ANNUAL have ranked highs. */
 static const char PERIODS[] = "1 2 3 4 6 8 12 24 MONTH ANNUAL PERIOD";
@@ -13,7 +14,7 @@ enum { MOST_RANK = 999, MOST_LIMITS = 50 };
 static dw_status read_period(const char *word, int *period, dw_error *error)
 {
     double hours;
-    *period = dw_text_find_word(PERIODS, dw_study_upper(word).text);
+    *period = dw_text_find_word(PERIODS, dw_import_upper(word).text);
     for (int i = 0; i < MONTH && dw_aermod_number(word, &hours); i++)
         *period = hours == HOURS[i] ? i : *period;
     return *period >= 0 ? DW_OK
@@ -24,7 +25,7 @@ static dw_status read_period(const char *word, int *period, dw_error *error)
 /* A rank is written as 2, 2ND or SECOND. */
 static dw_status read_rank(const char *word, int *rank, dw_error *error)
 {
-    const dw_study_word upper = dw_study_upper(word);
+    const dw_import_word upper = dw_import_upper(word);
     long number =
         1 + dw_text_find_word("FIRST SECOND THIRD FOURTH FIFTH SIXTH SEVENTH EIGHTH NINTH TENTH",
                               upper.text);
@@ -47,7 +48,7 @@ static dw_status read_range(const char *field, dw_status (*read)(const char *, i
 }
 
 /* Returns the limit that has a period and a suffix to its name, which is made if need be. */
-static json_t *limit_of(dw_study *study, int period, const char *suffix)
+static json_t *limit_of(dw_import_study *study, int period, const char *suffix)
 {
     const char *over = period == MONTH ? "month" : period == ANNUAL ? "year" : "run";
     DW_AUTO_FREE char *name = period < MONTH ? dw_format("%dh_%s", HOURS[period], suffix)
@@ -60,7 +61,7 @@ static json_t *limit_of(dw_study *study, int period, const char *suffix)
     return json_object_get(study->limits, name);
 }
 
-static json_t *statistic_of(dw_study *study, int period, int rank)
+static json_t *statistic_of(dw_import_study *study, int period, int rank)
 {
     DW_AUTO_FREE char *suffix = period < ANNUAL ? dw_format("high_%d", rank) : NULL;
     json_t *limit = limit_of(study, period, suffix ? suffix : "mean");
@@ -71,7 +72,7 @@ static json_t *statistic_of(dw_study *study, int period, int rank)
     return limit;
 }
 
-static dw_status read_periods(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_periods(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     for (size_t i = 0; i < card->fields.count; i++) {
         int period;
@@ -82,7 +83,7 @@ static dw_status read_periods(dw_study *study, const dw_aermod_card *card, dw_er
 }
 
 /* The fields are periods, and then ranks. */
-static dw_status read_table(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_table(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     int shortest = ONE_HOUR, longest = MONTH;
     if (strcasecmp(dw_aermod_card_field(card, 0), "ALLAVE") != 0)
@@ -92,8 +93,8 @@ static dw_status read_table(dw_study *study, const dw_aermod_card *card, dw_erro
         DW_TRY(read_range(card->fields.items[i], read_rank, &first, &last, error));
         for (int rank = first; rank <= last; rank++) {
             if (json_object_size(study->limits) >= MOST_LIMITS) {
-                dw_study_pass_over(study, card, "RECTABLE in full",
-                                   "it has too many ranks; add those that you need to `limits`");
+                dw_import_pass_over(study, card, "RECTABLE in full",
+                                    "it has too many ranks; add those that you need to `limits`");
                 return DW_OK;
             }
             for (int period = shortest; period <= longest; period++)
@@ -106,18 +107,18 @@ static dw_status read_table(dw_study *study, const dw_aermod_card *card, dw_erro
 
 /* Says that a card's file is not written. Returns whether its second field is the group of all
  * sources, and otherwise says so too. */
-static bool take_output(dw_study *study, const dw_aermod_card *card)
+static bool take_output(dw_import_study *study, const dw_aermod_card *card)
 {
     const bool is_of_all = strcasecmp(dw_aermod_card_field(card, 1), "ALL") == 0;
     DW_AUTO_FREE char *subject =
         dw_format(is_of_all ? "%s's file" : "%s for a group other than ALL", card->keyword);
-    dw_study_pass_over(study, card, subject,
-                       is_of_all ? DW_STUDY_OWN_FILES : "limits are on all the sources together");
+    dw_import_pass_over(study, card, subject,
+                        is_of_all ? DW_IMPORT_OWN_FILES : "limits are on all the sources together");
     return is_of_all;
 }
 
 /* The fields are a period, a group, any rank, and a file. */
-static dw_status read_plot(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_plot(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     int period, rank = 1;
     DW_TRY(read_period(dw_aermod_card_field(card, 0), &period, error));
@@ -129,7 +130,7 @@ static dw_status read_plot(dw_study *study, const dw_aermod_card *card, dw_error
 }
 
 /* The fields are a period, a group, a threshold and a file. */
-static dw_status read_threshold(dw_study *study, const dw_aermod_card *card, dw_error *error)
+static dw_status read_threshold(dw_import_study *study, const dw_aermod_card *card, dw_error *error)
 {
     int period;
     double level;
@@ -142,18 +143,18 @@ static dw_status read_threshold(dw_study *study, const dw_aermod_card *card, dw_
     return DW_OK;
 }
 
-dw_status dw_study_read_statistics_card(dw_study *study, const dw_aermod_card *card,
-                                        dw_error *error)
+dw_status dw_import_read_statistics_card(dw_import_study *study, const dw_aermod_card *card,
+                                         dw_error *error)
 {
-    static dw_status (*const readers[])(dw_study *, const dw_aermod_card *, dw_error *) = {
+    static dw_status (*const readers[])(dw_import_study *, const dw_aermod_card *, dw_error *) = {
         read_periods, read_table, read_plot, read_threshold};
-    return readers[dw_text_find_word(DW_STUDY_STATISTICS_KEYWORDS, card->keyword)](study, card,
-                                                                                   error);
+    return readers[dw_text_find_word(DW_IMPORT_STATISTICS_KEYWORDS, card->keyword)](study, card,
+                                                                                    error);
 }
 
 /* Returns whether AERMOD ranks a study's highs as the US standards do: by year, and then averaged.
  * It does so for hours of SO2 and NO2 and for days of PM2.5, if there is no other short period. */
-static bool ranks_by_year(const dw_study *study)
+static bool ranks_by_year(const dw_import_study *study)
 {
     const unsigned ranked = study->periods & ((1U << ANNUAL) - 1);
     if (study->pools_years)
@@ -164,7 +165,7 @@ static bool ranks_by_year(const dw_study *study)
            ranked == 1U << ONE_DAY;
 }
 
-void dw_study_write_limits(dw_study *study)
+void dw_import_write_limits(dw_import_study *study)
 {
     for (int period = 0; period < WHOLE_RUN; period++)
         if (study->periods & ~study->reported_periods & 1U << period)
@@ -179,6 +180,6 @@ void dw_study_write_limits(dw_study *study)
             json_object_set_new(limit, "daily_max", json_true());
         if (is_yearly || strcmp(name, "year_mean") == 0)
             json_object_set_new(limit, "years", json_string("mean"));
-        json_object_set_new(dw_study_section(study->document, "limits"), name, limit);
+        json_object_set_new(dw_key_object(study->document, "limits"), name, limit);
     }
 }

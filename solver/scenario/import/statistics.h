@@ -3,11 +3,11 @@
 
 #include "solver/scenario/import/study.h"
 
-#define DW_STUDY_STATISTICS_KEYWORDS "AVERTIME RECTABLE PLOTFILE MAXIFILE"
+#define DW_IMPORT_STATISTICS_KEYWORDS "AVERTIME RECTABLE PLOTFILE MAXIFILE"
 
 /* Reads a card with one of those keywords. */
-dw_status dw_study_read_statistics_card(dw_study *study, const dw_aermod_card *card,
-                                        dw_error *error);
+dw_status dw_import_read_statistics_card(dw_import_study *study, const dw_aermod_card *card,
+                                         dw_error *error);
 
 /* Adds `limits` to the document, once all the cards are read. */
-void dw_study_write_limits(dw_study *study);
+void dw_import_write_limits(dw_import_study *study);

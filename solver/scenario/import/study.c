@@ -4,18 +4,19 @@
 #include <ctype.h>
 
 #include "solver/base/text.h"
+#include "solver/base/units.h"
 
 /* For one reason, so that a file of nonsense gets a short report. */
 enum { MOST_SUBJECTS = 50 };
 
-json_t *dw_study_text(const char *text)
+json_t *dw_import_text(const char *text)
 {
     DW_AUTO_FREE char *copy = dw_format("%s", text);
     dw_text_repair(copy);
     return json_string(copy);
 }
 
-void dw_study_warn(dw_study *study, const char *format, ...)
+void dw_import_warn(dw_import_study *study, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -23,16 +24,16 @@ void dw_study_warn(dw_study *study, const char *format, ...)
     va_end(arguments);
     for (char *letter = text; *letter; letter++) /* a file must not steer the terminal */
         *letter = iscntrl((unsigned char)*letter) ? '?' : *letter;
-    json_array_append_new(study->warnings, dw_study_text(text));
+    json_array_append_new(study->warnings, dw_import_text(text));
 }
 
-void dw_study_pass_over(dw_study *study, const dw_aermod_card *card, const char *subject,
-                        const char *reason)
+void dw_import_pass_over(dw_import_study *study, const dw_aermod_card *card, const char *subject,
+                         const char *reason)
 {
     if (!json_object_get(study->unhonoured, reason)) {
         DW_AUTO_FREE char *place = card ? dw_format("%s:%zu: ", card->path, card->line) : NULL;
         json_object_set_new(study->unhonoured, reason,
-                            json_pack("[o{}]", dw_study_text(place ? place : "")));
+                            json_pack("[o{}]", dw_import_text(place ? place : "")));
     }
     json_t *subjects = json_array_get(json_object_get(study->unhonoured, reason), 1);
     const bool has_room = json_object_size(subjects) < MOST_SUBJECTS;
@@ -55,36 +56,28 @@ static char *list_of(json_t *subjects)
     return list;
 }
 
-void dw_study_report(dw_study *study)
+void dw_import_report(dw_import_study *study)
 {
     const char *reason;
     json_t *entry;
     json_object_foreach (study->unhonoured, reason, entry) {
         json_t *subjects = json_array_get(entry, 1);
         DW_AUTO_FREE char *list = list_of(subjects);
-        dw_study_warn(study, "%s%s %s not honoured: %s",
-                      json_string_value(json_array_get(entry, 0)), list,
-                      json_object_size(subjects) > 1 ? "are" : "is", reason);
+        dw_import_warn(study, "%s%s %s not honoured: %s",
+                       json_string_value(json_array_get(entry, 0)), list,
+                       json_object_size(subjects) > 1 ? "are" : "is", reason);
     }
 }
 
-dw_study_word dw_study_upper(const char *word)
+dw_import_word dw_import_upper(const char *word)
 {
-    dw_study_word upper = {0};
+    dw_import_word upper = {0};
     for (size_t i = 0; word[i] && i + 1 < sizeof upper.text; i++)
         upper.text[i] = (char)toupper((unsigned char)word[i]);
     return upper;
 }
 
-json_t *dw_study_section(json_t *object, const char *key)
+double dw_import_unit_m(const char *word)
 {
-    if (!json_object_get(object, key))
-        json_object_set_new(object, key, json_object());
-    return json_object_get(object, key);
-}
-
-double dw_study_unit_m(const char *word)
-{
-    const double foot_m = 0.3048;
-    return strcasecmp(word, "FEET") == 0 ? foot_m : 1;
+    return strcasecmp(word, "FEET") == 0 ? DW_FOOT_M : 1;
 }

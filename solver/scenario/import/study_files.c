@@ -47,7 +47,7 @@ static char *find_regular_file(const char *folder, const char *path)
     return NULL;
 }
 
-char *dw_study_find_file(dw_study *study, const dw_aermod_card *card)
+char *dw_import_find_file(dw_import_study *study, const dw_aermod_card *card)
 {
     const char *written = dw_aermod_card_field(card, 0);
     DW_AUTO_FREE char *path = with_slashes(written);
@@ -57,13 +57,13 @@ char *dw_study_find_file(dw_study *study, const dw_aermod_card *card)
         return found;
     found = slash ? find_regular_file(study->folder, slash + 1) : NULL;
     if (found)
-        dw_study_warn(study, "%s:%zu: %s: there is no %.200s, so %s is taken for it", card->path,
-                      card->line, card->keyword, written, found);
+        dw_import_warn(study, "%s:%zu: %s: there is no %.200s, so %s is taken for it", card->path,
+                       card->line, card->keyword, written, found);
     else
-        dw_study_warn(study,
-                      "%s:%zu: %s is not honoured: there is no file %.200s; put it beside the "
-                      "control file, and import again",
-                      card->path, card->line, card->keyword, written);
+        dw_import_warn(study,
+                       "%s:%zu: %s is not honoured: there is no file %.200s; put it beside the "
+                       "control file, and import again",
+                       card->path, card->line, card->keyword, written);
     return found;
 }
 
@@ -84,7 +84,8 @@ static char *way_between(const char *from, const char *to)
     return way;
 }
 
-json_t *dw_study_name_file(const dw_study *study, const dw_aermod_card *card, const char *found)
+json_t *dw_import_name_file(const dw_import_study *study, const dw_aermod_card *card,
+                            const char *found)
 {
     DW_AUTO_FREE char *path = found ? dw_format("%s", found) : with_slashes(card->fields.items[0]);
     const char *slash = strrchr(path, '/');
@@ -94,5 +95,5 @@ json_t *dw_study_name_file(const dw_study *study, const dw_aermod_card *card, co
     free(from);
     free(to);
     DW_AUTO_FREE char *name = dw_format("%s%s", way, slash ? slash + 1 : path);
-    return dw_study_text(name);
+    return dw_import_text(name);
 }

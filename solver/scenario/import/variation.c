@@ -7,12 +7,12 @@
 
 enum { SEASONS = 4, DAY_KINDS = 3, FRIDAY = 4 };
 
-struct dw_study_variation {
+struct dw_import_variation {
     const char *name;
     int hours, periods, days;
 };
 
-static const dw_study_variation VARIATIONS[] = {
+static const dw_import_variation VARIATIONS[] = {
     {"SEASON", 1, SEASONS, 1},
     {"MONTH", 1, 12, 1},
     {"HROFDY", 24, 1, 1},
@@ -25,7 +25,7 @@ static const dw_study_variation VARIATIONS[] = {
     {"MHRDOW7", 24, 12, 7},
 };
 
-const dw_study_variation *dw_study_variation_named(const char *name)
+const dw_import_variation *dw_import_variation_named(const char *name)
 {
     for (size_t i = 0; i < DW_COUNT(VARIATIONS); i++)
         if (strcmp(VARIATIONS[i].name, name) == 0)
@@ -33,12 +33,12 @@ const dw_study_variation *dw_study_variation_named(const char *name)
     return NULL;
 }
 
-size_t dw_study_variation_count(const dw_study_variation *variation)
+size_t dw_import_variation_count(const dw_import_variation *variation)
 {
     return (size_t)variation->hours * variation->periods * variation->days;
 }
 
-json_t *dw_study_variation_profile(const dw_study_variation *variation, const double *factors)
+json_t *dw_import_variation_profile(const dw_import_variation *variation, const double *factors)
 {
     json_t *list = json_array();
     for (int month = 0; month < (variation->periods > 1 ? DW_PROFILE_MONTHS : 1); month++) {
