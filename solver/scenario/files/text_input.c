@@ -80,7 +80,7 @@ static double start_offset_h(const dw_scenario *scenario)
 }
 
 /* The site's clock is UTC by default, which is easily overlooked. A file that gives its own
- * longitude is judged by that, in derive/site.c. */
+ * longitude is judged by that, in derive/site/site.c. */
 static void warn_of_default_clock(dw_scenario *scenario, const dw_key_place *place,
                                   const dw_notes *notes)
 {

@@ -238,8 +238,8 @@ typedef struct {
 
 typedef struct {
     /* The resolved document; parsing it again gives the same scenario. It has the choices of
-     * derive/defaults.h, but other keys whose defaults follow other keys stay out of it until they
-     * are set. Parts are shared with derived scenarios: never edit it. */
+     * derive/domain/defaults.h, but other keys whose defaults follow other keys stay out of it
+     * until they are set. Parts are shared with derived scenarios: never edit it. */
     json_t *document;
     json_t *chosen; /* those choices, and the tracers that added themselves, as a merge patch */
     const char *name;
