@@ -73,6 +73,13 @@ dw_comm_counters dw_comm_traffic(const dw_comm *comm)
     return comm->traffic;
 }
 
+dw_shared_window *dw_comm_window(dw_comm *comm)
+{
+    if (!comm->window)
+        comm->window = dw_shared_window_create(comm->world, comm->rank, comm->size);
+    return comm->window;
+}
+
 MPI_Datatype dw_comm_item_type(size_t size)
 {
     MPI_Datatype type;
@@ -175,4 +182,9 @@ void dw_comm_min_each(dw_comm *comm, int64_t *values, size_t count)
 void dw_comm_max_each(dw_comm *comm, double *values, size_t count)
 {
     reduce(comm, values, count, MPI_DOUBLE, MPI_MAX);
+}
+
+void dw_comm_sum_pairs(dw_comm *comm, double *values, size_t count)
+{
+    reduce(comm, values, count, MPI_DOUBLE, MPI_SUM);
 }

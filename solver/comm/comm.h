@@ -63,3 +63,7 @@ int64_t dw_comm_sum(dw_comm *comm, int64_t value);
 void dw_comm_sum_each(dw_comm *comm, int64_t *values, size_t count);
 void dw_comm_min_each(dw_comm *comm, int64_t *values, size_t count);
 void dw_comm_max_each(dw_comm *comm, double *values, size_t count);
+
+/* Collective. Likewise, for elements that are zero on all but two ranks, so that the order of the
+ * sum cannot matter. */
+void dw_comm_sum_pairs(dw_comm *comm, double *values, size_t count);

@@ -24,9 +24,13 @@ enum {
     DW_COMM_TAG_EXCHANGE_EVEN,
     DW_COMM_TAG_EXCHANGE_ODD,
     DW_COMM_TAG_HALO,
+    DW_COMM_TAG_ROUTE,
     DW_COMM_TAG_INTERRUPT,
     DW_COMM_TAG_FLAG
 };
+
+/* Returns the window, which the first call makes. That call is collective. */
+dw_shared_window *dw_comm_window(dw_comm *comm);
 
 /* Sleeps until MPI_Wait would return at once, and calls `poll`, if any, whenever it wakes. */
 void dw_comm_sleep_until_done(MPI_Request request, void (*poll)(void *context), void *context);

@@ -9,7 +9,7 @@
 void dw_halo_begin_shared(dw_halo *halo, dw_array_ref field)
 {
     const double started_s = dw_clock_s();
-    dw_shared_window *window = dw_shared_window_of(halo->comm);
+    dw_shared_window *window = dw_comm_window(halo->comm);
     if (halo->max_sent_on_host < 0)
         halo->max_sent_on_host = dw_shared_window_max(window, (int64_t)halo->sent_count);
     char *buffer = dw_shared_window_begin(window, halo->max_sent_on_host * halo->item_size);
@@ -26,7 +26,7 @@ void dw_halo_begin_shared(dw_halo *halo, dw_array_ref field)
 
 void dw_halo_end_shared(dw_halo *halo)
 {
-    dw_shared_window *window = dw_shared_window_of(halo->comm);
+    dw_shared_window *window = dw_comm_window(halo->comm);
     const size_t size = halo->item_size;
     for (int i = 0; i < halo->sender_count; i++) {
         const dw_halo_peer *from = &halo->senders[i];

@@ -6,7 +6,6 @@
 #include <stdatomic.h>
 
 #include "solver/base/memory.h"
-#include "solver/comm/comm_private.h"
 
 typedef struct {
     atomic_uint_fast64_t published, ended;
@@ -17,7 +16,7 @@ typedef struct {
 struct dw_shared_window {
     MPI_Comm host;
     int host_rank, host_size;
-    int *host_ranks; /* by rank in the communicator: its rank on this host, or -1 */
+    int *host_ranks; /* by rank in the job: its rank on this host, or -1 */
     bool has_all;
     MPI_Win handle;
     size_t capacity;  /* of each buffer, in bytes */
@@ -26,22 +25,20 @@ struct dw_shared_window {
     uint64_t round;
 };
 
-dw_shared_window *dw_shared_window_of(dw_comm *comm)
+dw_shared_window *dw_shared_window_create(MPI_Comm world, int rank, int size)
 {
-    if (comm->window)
-        return comm->window;
-    dw_shared_window *window = comm->window = DW_NEW(dw_shared_window, 1);
+    dw_shared_window *window = DW_NEW(dw_shared_window, 1);
     window->handle = MPI_WIN_NULL;
-    MPI_Comm_split_type(comm->world, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &window->host);
+    MPI_Comm_split_type(world, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &window->host);
     MPI_Comm_rank(window->host, &window->host_rank);
     MPI_Comm_size(window->host, &window->host_size);
-    window->has_all = window->host_size == comm->size;
+    window->has_all = window->host_size == size;
     window->buffers = DW_NEW(buffer *, window->host_size);
     window->readers = DW_NEW(bool, window->host_size);
-    window->host_ranks = memset(DW_NEW(int, comm->size), -1, comm->size * sizeof(int));
+    window->host_ranks = memset(DW_NEW(int, size), -1, size * sizeof(int));
 
     DW_AUTO_FREE int *ranks = DW_NEW(int, window->host_size);
-    MPI_Allgather(&comm->rank, 1, MPI_INT, ranks, 1, MPI_INT, window->host);
+    MPI_Allgather(&rank, 1, MPI_INT, ranks, 1, MPI_INT, window->host);
     for (int i = 0; i < window->host_size; i++)
         window->host_ranks[ranks[i]] = i;
     return window;

@@ -4,21 +4,18 @@
  * buffer, calls publish, reads any of the others' buffers, and calls end. */
 #pragma once
 
+#include <mpi.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "solver/comm/comm.h"
-
 typedef struct dw_shared_window dw_shared_window;
 
-/* Returns the communicator's window. The first call is collective, and makes it. */
-dw_shared_window *dw_shared_window_of(dw_comm *comm);
-
-/* Collective. */
+/* Both are collective. */
+dw_shared_window *dw_shared_window_create(MPI_Comm world, int rank, int size);
 void dw_shared_window_destroy(dw_shared_window *window);
 
-/* Returns whether a rank of the communicator is on this host, and whether all are. */
+/* Returns whether a rank of `world` is on this host, and whether all are. */
 bool dw_shared_window_has(const dw_shared_window *window, int rank);
 bool dw_shared_window_has_all(const dw_shared_window *window);
 

@@ -84,7 +84,7 @@ static void gather_by_messages(dw_comm *comm, const dw_tasks *tasks, const size_
 static void gather_in_window(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
                              size_t most_bytes)
 {
-    dw_shared_window *window = dw_shared_window_of(comm);
+    dw_shared_window *window = dw_comm_window(comm);
     tasks->pack(tasks->context, range_of(firsts, comm->rank),
                 dw_shared_window_begin(window, most_bytes));
     dw_shared_window_publish(window);
@@ -107,7 +107,7 @@ static void gather_results(dw_comm *comm, const dw_tasks *tasks, const size_t *f
             most_bytes = (size_t)reports[rank].blocks * BLOCK_BYTES;
     if (comm->halo_transport == DW_HALO_SHARED_MEMORY &&
         most_bytes * comm->size <= MOST_WINDOW_BYTES &&
-        dw_shared_window_has_all(dw_shared_window_of(comm)))
+        dw_shared_window_has_all(dw_comm_window(comm)))
         gather_in_window(comm, tasks, firsts, most_bytes);
     else
         gather_by_messages(comm, tasks, firsts, reports);

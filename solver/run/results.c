@@ -42,7 +42,8 @@ static dw_statistics_settings statistics_settings(const dw_run *run)
 dw_near_field_setting dw_run_near_field_setting(const dw_run *run)
 {
     return (dw_near_field_setting){run->comm, run->scenario,
-                                   run->maps ? dw_maps_raster(run->maps) : NULL, run->time_s};
+                                   run->maps ? dw_maps_raster(run->maps) : NULL,
+                                   run->maps ? dw_maps_pixels(run->maps) : NULL, run->time_s};
 }
 
 void dw_run_reset_statistics(dw_run *run)

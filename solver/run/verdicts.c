@@ -30,10 +30,11 @@ static void assess_receptors(dw_run *run, size_t limit, const json_t *chosen,
 
 static dw_map_verdict assess_map(dw_run *run, size_t limit)
 {
+    DW_AUTO_FREE dw_assessment *found =
+        dw_sampled_maps_assess(&run->sampled_maps, limit, run->time_s);
     dw_map_verdict map = {0};
     if (dw_comm_rank(run->comm) == 0)
-        map = dw_sampled_maps_assess(&run->sampled_maps, dw_maps_raster(run->maps), limit,
-                                     run->time_s);
+        map = dw_sampled_maps_verdict(&run->sampled_maps, dw_maps_raster(run->maps), found);
     dw_comm_broadcast(run->comm, 0, &map, sizeof map);
     map.position_m[2] = run->scenario->maps.height_m;
     return map;

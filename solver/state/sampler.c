@@ -90,25 +90,23 @@ double *dw_sampler_read_species(const dw_sampler_point *points, size_t count, co
         field[cell] = state->ppb[cell * state->stride + species];
         has_any |= field[cell] != 0;
     }
+    if (!has_any)
+        return NULL;
     double *ppb = DW_NEW(double, count);
-    if (has_any)
-        dw_sampler_add_samples(points, count, state->mesh, field, 1, ppb);
+    dw_sampler_add_samples(points, count, state->mesh, field, 1, ppb);
     return ppb;
 }
 
-void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
+/* Runs of neighbouring points are dealt to the ranks in turn. */
+void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_comm *comm,
                           dw_puff_batch *batch, size_t stride, double *sums)
 {
-    dw_cell_index cell = -1;
-    dw_leaf last = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (cell < 0 || points[i].finest > last) {
-            cell = dw_forest_find(mesh->forest, (dw_forest_point){points[i].finest});
-            last = cell < 0 ? 0 : dw_leaf_last(mesh->leaves[cell]);
-        }
-        if (cell >= 0)
+    const size_t ranks = dw_comm_size(comm), even_share = count / ranks + 1;
+    const size_t run =
+        even_share < DW_PUFF_BATCH_TILE_POINTS ? even_share : DW_PUFF_BATCH_TILE_POINTS;
+    for (size_t first = dw_comm_rank(comm) * run; first < count; first += ranks * run)
+        for (size_t i = first; i < first + run && i < count; i++)
             dw_puff_batch_add(batch, points[i].position_m, sums + i * stride);
-    }
     dw_puff_batch_finish(batch);
 }
 
@@ -150,7 +148,6 @@ dw_sampler dw_sampler_create(const dw_receptor *receptors, size_t count, const d
                              const dw_state *state)
 {
     const dw_sampler sampler = {DW_NEW(dw_sampler_point, count), count,
-                                DW_NEW(double, count * state->stride),
                                 DW_NEW(double, count * state->species_count)};
     for (size_t i = 0; i < count; i++) {
         dw_forest_point point = {0};
@@ -164,36 +161,33 @@ dw_sampler dw_sampler_create(const dw_receptor *receptors, size_t count, const d
 void dw_sampler_destroy(dw_sampler *sampler)
 {
     free(sampler->points);
-    free(sampler->sums);
     free(sampler->ppb);
 }
 
-/* The puffs' deficit of a species can slightly exceed what the mesh has of it. */
-static void add_puffs(dw_sampler *sampler, const dw_state *state)
-{
-    dw_puff_batch *batch = dw_puff_batch_create(
-        &state->puffs, (dw_puff_batch_settings){.species_count = state->species_count});
-    dw_sampler_add_puffs(sampler->points, sampler->count, state->mesh, batch, state->stride,
-                         sampler->sums);
-    for (size_t i = 0; i < sampler->count * state->stride; i++)
-        sampler->sums[i] = dw_drop_negligible(sampler->sums[i]);
-}
-
+/* One rank has the mesh's value at a point, and one the puffs'. Their deficit of a species can
+ * slightly exceed what the mesh has of it. */
 static void read_values(dw_sampler *sampler, dw_state *state, bool with_puffs)
 {
-    const size_t count = sampler->count, species_count = state->species_count;
+    const size_t count = sampler->count, species_count = state->species_count,
+                 stride = state->stride;
+    dw_comm *comm = state->mesh->comm;
     dw_state_update_ghosts(state);
-    memset(sampler->sums, 0, count * state->stride * sizeof(double));
-    dw_sampler_add_samples(sampler->points, count, state->mesh, state->ppb, state->stride,
-                           sampler->sums);
+    DW_AUTO_FREE double *mesh_ppb = DW_NEW(double, count *stride);
+    DW_AUTO_FREE double *puffs_ppb = DW_NEW(double, count *stride);
+    dw_sampler_add_samples(sampler->points, count, state->mesh, state->ppb, stride, mesh_ppb);
     if (with_puffs)
-        add_puffs(sampler, state);
+        dw_sampler_add_puffs(
+            sampler->points, count, comm,
+            dw_puff_batch_create(&state->puffs,
+                                 (dw_puff_batch_settings){.species_count = species_count}),
+            stride, puffs_ppb);
     for (size_t i = 0; i < count; i++)
-        memcpy(sampler->ppb + sampler->points[i].number * species_count,
-               sampler->sums + i * state->stride, species_count * sizeof(double));
-
-    /* One rank has each place and the others add zero, so a sum of the bits carries the value. */
-    dw_comm_sum_each(state->mesh->comm, (int64_t *)sampler->ppb, count * species_count);
+        for (size_t s = 0; s < species_count; s++)
+            sampler->ppb[sampler->points[i].number * species_count + s] =
+                mesh_ppb[i * stride + s] + puffs_ppb[i * stride + s];
+    dw_comm_sum_pairs(comm, sampler->ppb, count * species_count);
+    for (size_t i = 0; i < count * species_count; i++)
+        sampler->ppb[i] = dw_drop_negligible(sampler->ppb[i]);
 }
 
 const double *dw_sampler_read(dw_sampler *sampler, dw_state *state)

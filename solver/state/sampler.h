@@ -19,13 +19,14 @@ void dw_sampler_sort_points(dw_sampler_point *points, size_t count);
 void dw_sampler_add_samples(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
                             const double *values, size_t stride, double *sums);
 
-/* Returns a new array of one species' values on the mesh at those points, and zeros at
- * the others. The ghosts must be up to date. */
+/* Returns a new array of one species' values on the mesh at those points, and zeros at the others;
+ * or null if this rank's cells hold none. The ghosts must be up to date. */
 double *dw_sampler_read_species(const dw_sampler_point *points, size_t count, const dw_state *state,
                                 size_t species);
 
-/* Adds the batch's species at those points to sums[point * stride], and finishes it. */
-void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_mesh *mesh,
+/* Adds the batch's species to sums[point * stride] at this rank's share of the points, and finishes
+ * it. The shares are even, wherever the points lie. */
+void dw_sampler_add_puffs(const dw_sampler_point *points, size_t count, const dw_comm *comm,
                           dw_puff_batch *batch, size_t stride, double *sums);
 
 /* Returns a new array that tells, for each owned cell, whether sampling anywhere on the plane `z_m`
@@ -36,7 +37,7 @@ bool *dw_sampler_stencil_at(const dw_mesh *mesh, double z_m);
 typedef struct {
     dw_sampler_point *points;
     size_t count;
-    double *sums, *ppb;
+    double *ppb;
 } dw_sampler;
 
 /* The receptors must lie in `base`. */

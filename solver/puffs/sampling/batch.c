@@ -8,7 +8,7 @@
 #include "solver/puffs/sampling/point_sums.h"
 #include "solver/puffs/sampling/sampling.h"
 
-enum { TILE_POINTS = DW_FOOTPRINT_TILE_POINTS };
+enum { TILE_POINTS = DW_PUFF_BATCH_TILE_POINTS };
 
 /* The tails of a footprint begin at this many standard deviations. */
 #define TAIL_SIGMAS 2.5
@@ -231,17 +231,21 @@ DW_VECTOR_PATHS static dw_rectangle bounds_of(const dw_footprint_tile *tile)
     return (dw_rectangle){{west, south}, {east, north}};
 }
 
-static void add_tile(dw_puff_batch *batch)
+/* Finds the puffs that reach a tile with these bounds, and returns whether there are any. */
+static bool find_puffs(dw_puff_batch *batch, dw_rectangle plan)
 {
-    if (batch->tile.count == 0)
-        return;
-    const dw_rectangle plan = batch->tile.bounds = bounds_of(&batch->tile);
-    if (batch->has_footprints)
-        dw_footprint_tile_bound_vectors(&batch->tile);
     const double z_m = batch->region.centre_m.z;
     const dw_bounds box = {{plan.min.x, plan.min.y, z_m}, {plan.max.x, plan.max.y, z_m}};
+    batch->tile.bounds = plan;
     batch->found.count = 0;
     dw_puffs_find(batch->puffs, dw_puff_region_widen(&batch->region, box), &batch->found);
+    return batch->found.count > 0;
+}
+
+static void add_found(dw_puff_batch *batch)
+{
+    if (batch->has_footprints)
+        dw_footprint_tile_bound_vectors(&batch->tile);
     /* The points that fill the last vector are those of an earlier tile, and go unused. */
     const size_t padded = dw_vector_round_up(batch->tile.count);
     bool has_by_point = false;
@@ -253,7 +257,7 @@ static void add_tile(dw_puff_batch *batch)
                                                                                     padded);
     }
     dw_point_sums_end_plume(&batch->sums);
-    for (size_t i = 0; batch->found.count > 0 && i < batch->sums.species_count; i++) {
+    for (size_t i = 0; i < batch->sums.species_count; i++) {
         double *ppb = batch->sums.ppb + i * TILE_POINTS;
         for (size_t point = 0; point < batch->tile.count; point++)
             batch->targets[point][i] += ppb[point];
@@ -261,6 +265,27 @@ static void add_tile(dw_puff_batch *batch)
     }
     if (has_by_point)
         add_by_point(batch);
+}
+
+static void add_tile(dw_puff_batch *batch)
+{
+    if (batch->tile.count > 0 && find_puffs(batch, bounds_of(&batch->tile)))
+        add_found(batch);
+    batch->tile.count = 0;
+}
+
+void dw_puff_batch_add_tile(dw_puff_batch *batch, const dw_xy *points_m, size_t count,
+                            dw_rectangle bounds, double *ppb, size_t stride)
+{
+    if (!find_puffs(batch, bounds))
+        return;
+    for (size_t i = 0; i < count; i++) {
+        batch->tile.x_m[i] = points_m[i].x;
+        batch->tile.y_m[i] = points_m[i].y;
+        batch->targets[i] = ppb + i * stride;
+    }
+    batch->tile.count = count;
+    add_found(batch);
     batch->tile.count = 0;
 }
 

@@ -6,6 +6,8 @@
 
 #include "solver/puffs/sampling/region.h"
 
+enum { DW_PUFF_BATCH_TILE_POINTS = DW_FOOTPRINT_TILE_POINTS };
+
 typedef struct dw_puff_batch dw_puff_batch;
 
 typedef struct {
@@ -21,6 +23,12 @@ dw_puff_batch *dw_puff_batch_create(const dw_puffs *puffs, dw_puff_batch_setting
 
 /* Adds the listed species' excess at a point to `ppb`, at the latest when the batch is finished. */
 void dw_puff_batch_add(dw_puff_batch *batch, dw_vec3 at_m, double *ppb);
+
+/* Adds it at once at a whole tile of points, to ppb[point * stride]. They lie within `bounds`, at
+ * the height of the settings' region. This is quicker, but a batch must take all its points in one
+ * way. */
+void dw_puff_batch_add_tile(dw_puff_batch *batch, const dw_xy *points_m, size_t count,
+                            dw_rectangle bounds, double *ppb, size_t stride);
 
 /* Completes the sums, and frees the batch. */
 void dw_puff_batch_finish(dw_puff_batch *batch);

@@ -31,35 +31,37 @@ dw_tally dw_tally_create(const dw_limit_form *form, dw_hours hours, size_t count
                     count);
 }
 
+dw_tally_arrays dw_tally_arrays_of(const dw_tally *tally)
+{
+    return (dw_tally_arrays){{{tally->since_s, sizeof(double)},
+                              {tally->last_ppb, sizeof(double)},
+                              {tally->dose_ppb_s, sizeof(double)},
+                              {tally->counts, sizeof(dw_tally_counts)},
+                              {tally->recent_ppb_s, tally->window * sizeof(double)},
+                              {tally->highs_ppb, tally->room * sizeof(double)},
+                              {tally->lagged_ppb, tally->lag * sizeof(double)}}};
+}
+
 void dw_tally_destroy(dw_tally *tally)
 {
-    free(tally->since_s);
-    free(tally->last_ppb);
-    free(tally->dose_ppb_s);
-    free(tally->counts);
-    free(tally->recent_ppb_s);
-    free(tally->highs_ppb);
-    free(tally->lagged_ppb);
+    const dw_tally_arrays arrays = dw_tally_arrays_of(tally);
+    for (size_t i = 0; i < DW_COUNT(arrays.each); i++)
+        free(arrays.each[i].values);
     *tally = (dw_tally){0};
 }
 
 dw_tally dw_tally_rearranged(const dw_tally *tally, const ptrdiff_t *origins, size_t count)
 {
     const dw_tally made = allocate(*tally, count);
-    for (size_t i = 0; i < count; i++) {
-        const ptrdiff_t from = origins ? origins[i] : (ptrdiff_t)i;
-        if (from < 0)
-            continue;
-        made.since_s[i] = tally->since_s[from];
-        made.last_ppb[i] = tally->last_ppb[from];
-        made.dose_ppb_s[i] = tally->dose_ppb_s[from];
-        made.counts[i] = tally->counts[from];
-        memcpy(made.recent_ppb_s + i * made.window, tally->recent_ppb_s + from * made.window,
-               made.window * sizeof(double));
-        memcpy(made.highs_ppb + i * made.room, tally->highs_ppb + from * made.room,
-               made.room * sizeof(double));
-        memcpy(made.lagged_ppb + i * made.lag, tally->lagged_ppb + from * made.lag,
-               made.lag * sizeof(double));
+    const dw_tally_arrays from = dw_tally_arrays_of(tally), to = dw_tally_arrays_of(&made);
+    for (size_t array = 0; array < DW_COUNT(to.each); array++) {
+        const size_t size = to.each[array].item_size;
+        for (size_t i = 0; i < count; i++) {
+            const ptrdiff_t origin = origins ? origins[i] : (ptrdiff_t)i;
+            if (origin >= 0)
+                memcpy((char *)to.each[array].values + i * size,
+                       (char *)from.each[array].values + origin * size, size);
+        }
     }
     return made;
 }
@@ -69,8 +71,10 @@ static int64_t full_depth(const dw_tally *tally)
     return dw_limit_depth(&tally->form, DW_MAX_TIME_S);
 }
 
-static void widen(dw_tally *tally, int64_t room)
+void dw_tally_widen(dw_tally *tally, int64_t room)
 {
+    if (room <= tally->room)
+        return;
     double *highs_ppb = DW_NEW(double, tally->count *room);
     for (size_t i = 0; i < tally->count; i++)
         memcpy(highs_ppb + i * room, tally->highs_ppb + i * tally->room,
@@ -90,7 +94,7 @@ static void record(dw_tally *tally, size_t place, double ppb)
 {
     dw_tally_counts *counts = &tally->counts[place];
     if (counts->ranked == tally->room && tally->room < full_depth(tally))
-        widen(tally, (int64_t)fmin(2 * (double)tally->room, (double)full_depth(tally)));
+        dw_tally_widen(tally, (int64_t)fmin(2 * (double)tally->room, (double)full_depth(tally)));
     double *highs_ppb = tally->highs_ppb + place * tally->room;
     int64_t at = counts->ranked < tally->room ? counts->ranked : tally->room;
     for (; at > 0 && ppb > highs_ppb[at - 1]; at--)
@@ -321,15 +325,12 @@ void dw_tally_serialize(dw_tally *tally, dw_serializer *serializer)
     int64_t room = tally->room;
     DW_SERIALIZE(serializer, &room, 1);
     dw_serializer_require(serializer, room >= tally->room && room <= full_depth(tally));
-    if (room != tally->room && !serializer->failure)
-        widen(tally, room);
-    DW_SERIALIZE(serializer, tally->since_s, tally->count);
-    DW_SERIALIZE(serializer, tally->last_ppb, tally->count);
-    DW_SERIALIZE(serializer, tally->dose_ppb_s, tally->count);
-    DW_SERIALIZE(serializer, tally->counts, tally->count);
-    DW_SERIALIZE(serializer, tally->recent_ppb_s, tally->count * tally->window);
-    DW_SERIALIZE(serializer, tally->highs_ppb, tally->count * tally->room);
-    DW_SERIALIZE(serializer, tally->lagged_ppb, tally->count * tally->lag);
+    if (!serializer->failure)
+        dw_tally_widen(tally, room);
+    const dw_tally_arrays arrays = dw_tally_arrays_of(tally);
+    for (size_t i = 0; i < DW_COUNT(arrays.each); i++)
+        dw_serializer_transfer(serializer, arrays.each[i].values,
+                               tally->count * arrays.each[i].item_size);
     for (const dw_tally_counts *at = tally->counts; at < tally->counts + tally->count; at++)
         dw_serializer_require(serializer, is_count(at->periods) && is_count(at->exceedances) &&
                                               is_count(at->day_means) && is_count(at->ranked) &&

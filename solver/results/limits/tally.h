@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "solver/comm/halo.h"
 #include "solver/io/serializer.h"
 #include "solver/limits/hours.h"
 #include "solver/limits/limit.h"
@@ -38,6 +39,22 @@ typedef struct {
 
 dw_tally dw_tally_create(const dw_limit_form *form, dw_hours hours, size_t count);
 void dw_tally_destroy(dw_tally *tally);
+
+/* Returns whether it was created, even if with no places. */
+static inline bool dw_tally_exists(const dw_tally *tally)
+{
+    return tally->counts != NULL;
+}
+
+/* All of a tally's arrays, with the bytes that each has for a place. */
+typedef struct {
+    dw_array_ref each[7];
+} dw_tally_arrays;
+
+dw_tally_arrays dw_tally_arrays_of(const dw_tally *tally);
+
+/* Makes room for so many highs at each place, if there is less. */
+void dw_tally_widen(dw_tally *tally, int64_t room);
 
 /* Returns a tally whose place i is the other's origins[i], or is new if that is negative. With null
  * `origins` it is a copy. */

@@ -1,14 +1,12 @@
 /* The ground maps of concentration: the mean, and the highest hourly mean, at each pixel's centre.
  *
  * Each cell sums its dose (time-integrated concentration) until the hour ends or the mesh adapts.
- * Only then are the doses sampled at the pixels. A pixel is on the rank whose cell holds it. */
+ * Only then are the doses sampled at the pixels. */
 #pragma once
 
 #include "solver/io/serializer.h"
 #include "solver/limits/hours.h"
-#include "solver/mesh/forest/migrate.h"
-#include "solver/results/maps/cell_accumulator.h"
-#include "solver/results/maps/raster.h"
+#include "solver/results/maps/pixels.h"
 
 /* The values that a pixel holds for each species. */
 typedef enum {
@@ -19,23 +17,17 @@ typedef enum {
 } dw_concentration_map_field;
 
 typedef struct {
-    const dw_raster *raster;
     dw_hours hours;
     double time_s;             /* up to which the doses are integrated */
     dw_cell_accumulator doses; /* of the cells near the maps' level */
 
-    /* This rank's pixels in forest order. The last field holds their dw_sampler_points. */
-    dw_leaf *leaves;
-    int32_t count;
-    dw_array_ref fields[DW_CONCENTRATION_MAP_FIELDS + 1];
-    uint64_t revision; /* of the mesh whose owners have the pixels; 0 for none */
-    double
-        *puffs_ppb; /* laid out as a field, and kept from a sample to the next advance; or null */
+    dw_pixels *pixels;
+    double *fields[DW_CONCENTRATION_MAP_FIELDS]; /* this rank's rows of those */
+    double *puffs_ppb; /* likewise, kept from a sample to the next advance; or null */
 } dw_concentration_map;
 
-/* Borrows `raster` and `species`. The map is of the plane z = `level_m`. */
-dw_concentration_map dw_concentration_map_create(dw_comm *comm, const dw_base_mesh *base,
-                                                 const dw_raster *raster,
+/* Borrows `pixels` and `species`. The map is of the plane z = `level_m`. */
+dw_concentration_map dw_concentration_map_create(dw_pixels *pixels,
                                                  const dw_cell_accumulator_species *species,
                                                  dw_hours hours, double level_m);
 void dw_concentration_map_destroy(dw_concentration_map *map);
@@ -49,9 +41,8 @@ void dw_concentration_map_migrate(dw_concentration_map *map, const dw_state *sta
 /* Integrates the current concentrations, held constant, up to `to_s` if that is later. */
 void dw_concentration_map_advance(dw_concentration_map *map, dw_state *state, double to_s);
 
-/* Fills layers[selected * places + pixel] on every rank with the present concentrations of the
- * `needed` species, and NaN outside the mesh. The puffs must not change before the next advance or
- * flush. */
+/* Fills layers[selected * places + row] with the present concentrations of the `needed` species.
+ * The puffs must not change before the next advance or flush. */
 void dw_concentration_map_sample(dw_concentration_map *map, dw_state *state, const bool *needed,
                                  size_t places, double *layers);
 
@@ -62,10 +53,9 @@ void dw_concentration_map_flush(dw_concentration_map *map, dw_state *state);
 dw_concentration_map dw_concentration_map_finalized_copy(dw_concentration_map *map, dw_state *state,
                                                          double time_s);
 
-/* Fills the raster `layer` on every rank, with NaN outside the mesh. */
-void dw_concentration_map_gather(const dw_concentration_map *map, dw_comm *comm,
-                                 dw_concentration_map_field field, size_t selected, double *layer);
+/* Fills the raster `layer` on rank 0, with NaN outside the mesh. */
+void dw_concentration_map_gather(const dw_concentration_map *map, dw_concentration_map_field field,
+                                 size_t selected, double *layer);
 
 /* Writes or reads the pixel sums. Per-cell sums are stored with the cells. */
-void dw_concentration_map_serialize(dw_concentration_map *map, dw_comm *comm,
-                                    dw_serializer *serializer);
+void dw_concentration_map_serialize(dw_concentration_map *map, dw_serializer *serializer);

@@ -90,22 +90,13 @@ static void add_species(builder *list, const dw_ground_sources *sources, size_t 
                             json_real(species->arrival_ppb));
 }
 
-static dw_assessment *assess(const dw_ground_sources *sources, size_t limit)
-{
-    const dw_tally *tally = &sources->sampled->tallies[limit];
-    dw_assessment *assessments = DW_NEW(dw_assessment, tally->count);
-    if (tally->count > 0)
-        dw_tally_assess(tally, sources->time_s, assessments);
-    return assessments;
-}
-
 /* Returns new attributes that all of a limit's layers have. */
-static json_t *describe_limit(const dw_ground_sources *sources, size_t index)
+static json_t *describe_limit(const dw_ground_sources *sources, size_t index,
+                              const dw_assessment *pixels)
 {
-    DW_AUTO_FREE dw_assessment *pixels = assess(sources, index);
     double since_s = sources->time_s;
     bool so_far = false;
-    for (size_t i = 0; i < sources->sampled->pixels; i++) {
+    for (size_t i = 0; i < dw_pixels_gathered_count(sources->sampled->pixels); i++) {
         since_s = fmin(since_s, pixels[i].since_s);
         so_far |= pixels[i].so_far;
     }
@@ -131,12 +122,13 @@ static void add_limit(builder *list, const dw_ground_sources *sources, size_t in
     for (char *letter = stem; *letter; letter++)
         *letter = isalnum((unsigned char)*letter) || strchr(".-", *letter) ? *letter : '_';
     *list = (builder){list->layers, list->names, stem, limit->pollutant, index, index};
-    json_auto_t *common = describe_limit(sources, index);
+    DW_AUTO_FREE dw_assessment *found =
+        dw_sampled_maps_assess(sources->sampled, index, sources->time_s);
+    json_auto_t *common = describe_limit(sources, index, found);
     DW_AUTO_FREE char *statistic = dw_limit_describe(&limit->form);
     const dw_map_verdict map =
-        sources->sampled->pixels > 0
-            ? dw_sampled_maps_assess(sources->sampled, dw_maps_raster(sources->maps), index,
-                                     sources->time_s)
+        dw_pixels_gathered_count(sources->sampled->pixels) > 0
+            ? dw_sampled_maps_verdict(sources->sampled, dw_maps_raster(sources->maps), found)
             : (dw_map_verdict){0};
     for (int by_mass = 0; by_mass <= (limit->ug_m3_per_ppb > 0); by_mass++) {
         const double scale = by_mass ? limit->ug_m3_per_ppb : 1;
@@ -210,17 +202,18 @@ void dw_ground_layers_destroy(dw_ground_layers *layers)
 void dw_ground_layers_fill(const dw_ground_sources *sources, const dw_ground_layer *layer,
                            double *values)
 {
-    const size_t pixels = sources->sampled->pixels;
+    const size_t pixels = dw_pixels_gathered_count(sources->sampled->pixels);
     if (layer->kind <= DW_MAPS_WET) {
         dw_maps_gather(sources->maps, layer->kind, layer->index, values);
     } else if (layer->kind <= ARRIVAL) {
-        const dw_peak *peaks = sources->sampled->peaks + layer->index * pixels;
+        DW_AUTO_FREE dw_peak *peaks = dw_sampled_maps_peaks(sources->sampled, layer->index);
         for (size_t i = 0; i < pixels; i++)
             values[i] = layer->kind == DOSE   ? peaks[i].dose_ppb_s
                         : layer->kind == PEAK ? peaks[i].ppb
                                               : peaks[i].arrival_s;
     } else {
-        DW_AUTO_FREE dw_assessment *found = assess(sources, layer->index);
+        DW_AUTO_FREE dw_assessment *found =
+            dw_sampled_maps_assess(sources->sampled, layer->index, sources->time_s);
         for (size_t i = 0; i < pixels; i++)
             values[i] = layer->kind == STATISTIC ? found[i].ppb
                         : found[i].periods > 0   ? (double)found[i].exceedances

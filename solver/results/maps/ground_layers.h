@@ -23,7 +23,7 @@ typedef struct {
 
 typedef DW_ARRAY(dw_ground_layer) dw_ground_layers;
 
-/* Every rank gets the same layers, but only rank 0 has all their attributes. */
+/* Collective. Every rank gets the same layers, but only rank 0 has all their attributes. */
 dw_ground_layers dw_ground_layers_list(const dw_ground_sources *sources);
 void dw_ground_layers_destroy(dw_ground_layers *layers);
 

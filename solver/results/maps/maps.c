@@ -8,6 +8,8 @@ struct dw_maps {
     dw_comm *comm;
     dw_raster raster;
     dw_cell_accumulator_species species;
+    dw_pixels *pixels;
+    bool is_copy; /* and so borrows the species and the pixels */
     dw_concentration_map concentration;
     dw_deposition_map dry, wet;
 };
@@ -38,8 +40,9 @@ dw_maps *dw_maps_create(dw_comm *comm, const dw_scenario *scenario, dw_hours hou
     maps->comm = comm;
     maps->raster = dw_raster_over(base->min_m, base->max_m, settings.cells);
     maps->species = select_species(scenario);
-    maps->concentration = dw_concentration_map_create(comm, base, &maps->raster, &maps->species,
-                                                      hours, base->min_m.z + settings.height_m);
+    const double level_m = base->min_m.z + settings.height_m;
+    maps->pixels = dw_pixels_create(comm, base, &maps->raster, level_m);
+    maps->concentration = dw_concentration_map_create(maps->pixels, &maps->species, hours, level_m);
     maps->dry = dw_deposition_map_create(base, &maps->raster, &maps->species, false);
     maps->wet = dw_deposition_map_create(base, &maps->raster, &maps->species, true);
     return maps;
@@ -52,7 +55,10 @@ void dw_maps_destroy(dw_maps *maps)
     dw_concentration_map_destroy(&maps->concentration);
     dw_deposition_map_destroy(&maps->dry);
     dw_deposition_map_destroy(&maps->wet);
-    free(maps->species.indices);
+    if (!maps->is_copy) {
+        dw_pixels_destroy(maps->pixels);
+        free(maps->species.indices);
+    }
     free(maps);
 }
 
@@ -97,7 +103,7 @@ void dw_maps_serialize(dw_maps *maps, dw_serializer *serializer)
 {
     if (!maps)
         return;
-    dw_concentration_map_serialize(&maps->concentration, maps->comm, serializer);
+    dw_concentration_map_serialize(&maps->concentration, serializer);
     dw_deposition_map_serialize(&maps->dry, maps->comm, serializer);
     dw_deposition_map_serialize(&maps->wet, maps->comm, serializer);
 }
@@ -107,7 +113,7 @@ dw_maps *dw_maps_copy(const dw_maps *maps)
     if (!maps)
         return NULL;
     dw_maps *copy = DW_COPY(maps, 1);
-    copy->species.indices = DW_COPY(maps->species.indices, maps->species.count);
+    copy->is_copy = true;
     copy->concentration = dw_concentration_map_copy(&maps->concentration);
     copy->dry = dw_deposition_map_copy(&maps->dry);
     copy->wet = dw_deposition_map_copy(&maps->wet);
@@ -126,7 +132,7 @@ void dw_maps_swap(dw_maps *maps, dw_maps *copy)
 dw_maps *dw_maps_finalized_copy(dw_maps *maps, dw_state *state, double time_s)
 {
     dw_maps *copy = DW_COPY(maps, 1);
-    copy->species.indices = DW_COPY(maps->species.indices, maps->species.count);
+    copy->is_copy = true;
     copy->concentration = dw_concentration_map_finalized_copy(&maps->concentration, state, time_s);
     copy->dry = dw_deposition_map_finalized_copy(&maps->dry, state);
     copy->wet = dw_deposition_map_finalized_copy(&maps->wet, state);
@@ -137,7 +143,7 @@ double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *ne
                        const bool *needed)
 {
     const dw_impacts impacts = maps->species.impacts;
-    const size_t count = maps->species.count, places = dw_raster_size(&maps->raster) + near->count;
+    const size_t count = maps->species.count, places = dw_near_sampler_places(near, maps->pixels);
     DW_AUTO_FREE bool *subtracted = DW_NEW(bool, count), *sampled = DW_NEW(bool, count);
     for (size_t i = 0; i < count; i++)
         subtracted[dw_impacts_species_of(impacts, i)] |= needed[i] && dw_impacts_has(impacts, i);
@@ -146,7 +152,7 @@ double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *ne
 
     double *layers = dw_reallocate(NULL, count * places, sizeof *layers);
     dw_concentration_map_sample(&maps->concentration, state, sampled, places, layers);
-    dw_near_sampler_read(near, state, &maps->species, sampled, layers);
+    dw_near_sampler_read(near, maps->pixels, state, &maps->species, sampled, layers);
     for (size_t i = 0; i < impacts.species_count; i++)
         for (size_t place = 0; subtracted[i] && place < places; place++)
             dw_impacts_subtract_one(impacts, i, layers + place, places);
@@ -156,6 +162,11 @@ double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *ne
 const dw_raster *dw_maps_raster(const dw_maps *maps)
 {
     return &maps->raster;
+}
+
+const dw_pixels *dw_maps_pixels(const dw_maps *maps)
+{
+    return maps->pixels;
 }
 
 const dw_cell_accumulator_species *dw_maps_species(const dw_maps *maps)
@@ -188,7 +199,7 @@ void dw_maps_gather(const dw_maps *maps, dw_maps_kind kind, size_t selected, dou
     const size_t size = dw_raster_size(&maps->raster);
     const dw_concentration_map_field field =
         kind == DW_MAPS_MAX_1H ? DW_CONCENTRATION_MAP_MAX_1H : DW_CONCENTRATION_MAP_TOTAL_DOSE;
-    dw_concentration_map_gather(&maps->concentration, maps->comm, field, selected, layer);
+    dw_concentration_map_gather(&maps->concentration, field, selected, layer);
     if (kind == DW_MAPS_MEAN) {
         const double observed_s =
             dw_gaps_observed_s(maps->concentration.hours.gaps, 0, maps->concentration.time_s);

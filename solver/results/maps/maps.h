@@ -11,7 +11,8 @@
 
 typedef struct dw_maps dw_maps;
 
-/* Maps the `mapped` species over the base mesh, which it borrows. Returns null for 0 cells. */
+/* Collective. Maps the `mapped` species over the base mesh, which it borrows. Returns null for 0
+ * cells. */
 dw_maps *dw_maps_create(dw_comm *comm, const dw_scenario *scenario, dw_hours hours);
 void dw_maps_destroy(dw_maps *maps);
 
@@ -43,16 +44,17 @@ void dw_maps_serialize(dw_maps *maps, dw_serializer *serializer);
 dw_maps *dw_maps_finalized_copy(dw_maps *maps, dw_state *state, double time_s);
 
 /* Returns a new array of the present ppb[selected * places + place], in which only the `needed`
- * species are filled in. The places are the pixels and then `near`'s points. Call it after a step,
- * if at all. */
+ * species are filled in. The places are those of dw_near_sampler_places. Call it after a step, if
+ * at all. */
 double *dw_maps_sample(dw_maps *maps, dw_state *state, const dw_near_sampler *near,
                        const bool *needed);
 
 const dw_raster *dw_maps_raster(const dw_maps *maps);
+const dw_pixels *dw_maps_pixels(const dw_maps *maps);
 const dw_cell_accumulator_species *dw_maps_species(const dw_maps *maps);
 
 typedef enum { DW_MAPS_MEAN, DW_MAPS_MAX_1H, DW_MAPS_DRY, DW_MAPS_WET } dw_maps_kind;
 
-/* Fills a raster from finalized maps, with concentrations in ppb or deposition in ppb m3 per m2.
- * NaN marks a pixel without a value. */
+/* Fills rank 0's raster from finalized maps, with concentrations in ppb or deposition in ppb m3 per
+ * m2. NaN marks a pixel without a value. */
 void dw_maps_gather(const dw_maps *maps, dw_maps_kind kind, size_t selected, double *layer);

@@ -142,6 +142,19 @@ static void rearrange(const dw_near_points *before, const dw_near_points *now,
     }
 }
 
+/* Collective. Replaces each tally of a mapped limit. */
+static void move_all(dw_tally move(const dw_pixels *, const dw_tally *), const dw_pixels *pixels,
+                     dw_tally *tallies, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!dw_tally_exists(&tallies[i]))
+            continue;
+        dw_tally old = tallies[i];
+        tallies[i] = move(pixels, &old);
+        dw_tally_destroy(&old);
+    }
+}
+
 void dw_near_field_revise(dw_near_field *field, dw_near_field_setting setting, dw_tally *tallies,
                           size_t count)
 {
@@ -165,10 +178,12 @@ void dw_near_field_revise(dw_near_field *field, dw_near_field_setting setting, d
         free(points.items);
         return;
     }
+    move_all(dw_map_tally_gather, setting.pixels, tallies, count);
     if (old->count > 0)
         add_spare(field, setting, needed, tallies, count, &points);
     sort_without_repeats(&points);
     rearrange(old, &points, setting.raster, tallies, count);
+    move_all(dw_map_tally_scatter, setting.pixels, tallies, count);
     install(field, setting, points);
 }
 

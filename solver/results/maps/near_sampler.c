@@ -107,11 +107,11 @@ static dw_puffs choose_puffs(const dw_near_sampler *sampler, const dw_puffs *all
     return dw_puffs_subset(all, chosen);
 }
 
-static void add_puffs(const dw_near_sampler *sampler, const dw_mesh *mesh, const dw_puffs *puffs,
+static void add_puffs(const dw_near_sampler *sampler, const dw_comm *comm, const dw_puffs *puffs,
                       dw_puff_batch_settings listed, double *ppb)
 {
     if (puffs->list.count > 0)
-        dw_sampler_add_puffs(sampler->sampled.items, sampler->sampled.count, mesh,
+        dw_sampler_add_puffs(sampler->sampled.items, sampler->sampled.count, comm,
                              dw_puff_batch_create(puffs, listed), listed.species_count, ppb);
 }
 
@@ -123,19 +123,18 @@ static double *sample_puffs(const dw_near_sampler *sampler, const dw_state *stat
     dw_puffs from_points = choose_puffs(sampler, &state->puffs, listed, false),
              from_figures = choose_puffs(sampler, &state->puffs, listed, true),
              merged = sampler->stencils ? dw_puffs_coarsened(&from_figures) : (dw_puffs){0};
-    add_puffs(sampler, state->mesh, &from_points, listed, ppb);
-    add_puffs(sampler, state->mesh, sampler->stencils ? &merged : &from_figures, listed, ppb);
+    add_puffs(sampler, state->mesh->comm, &from_points, listed, ppb);
+    add_puffs(sampler, state->mesh->comm, sampler->stencils ? &merged : &from_figures, listed, ppb);
     dw_puffs_destroy(&merged);
     dw_puffs_destroy_subset(&from_figures);
     dw_puffs_destroy_subset(&from_points);
     return ppb;
 }
 
-/* Adds to the points' values in `layer` what its pixels have besides their `sampled_ppb`. */
-static void add_smooth_part(const dw_near_sampler *sampler, const double *sampled_ppb,
-                            double *layer)
+/* Adds to the points' values what the pixels of `raster_ppb` have besides their `sampled_ppb`. */
+static void add_smooth_part(const dw_near_sampler *sampler, const double *raster_ppb,
+                            const double *sampled_ppb, double *points_ppb)
 {
-    double *points_ppb = layer + dw_raster_size(sampler->raster);
     for (size_t point = 0; point < sampler->count; point++) {
         const stencil *round = &sampler->stencils[point];
         double sum_ppb = 0, weight = 0;
@@ -143,37 +142,50 @@ static void add_smooth_part(const dw_near_sampler *sampler, const double *sample
             if (round->weights[i] == 0)
                 continue;
             sum_ppb +=
-                round->weights[i] * (layer[round->pixels[i]] - sampled_ppb[round->pixels[i]]);
+                round->weights[i] * (raster_ppb[round->pixels[i]] - sampled_ppb[round->pixels[i]]);
             weight += round->weights[i];
         }
         points_ppb[point] += weight > 0 ? sum_ppb / weight : 0;
     }
 }
 
-/* One rank has each place and the others add zero, so a sum of the bits carries the value. */
-static void read_layer(const dw_near_sampler *sampler, const dw_state *state, size_t species,
-                       const double *puffs_ppb, size_t stride, double *layer)
+/* One rank has the mesh's value at a place, and one the puffs'. */
+static void read_layer(const dw_near_sampler *sampler, const dw_pixels *pixels,
+                       const dw_state *state, size_t species, const double *puffs_ppb,
+                       size_t stride, double *layer)
 {
     const dw_sampler_point *places = sampler->sampled.items;
-    const size_t pixels = dw_raster_size(sampler->raster), count = sampler->count,
-                 first = sampler->stencils ? 0 : pixels;
+    const size_t size = dw_raster_size(sampler->raster), count = sampler->count,
+                 first = sampler->stencils ? 0 : size;
     DW_AUTO_FREE double *mesh_ppb =
         dw_sampler_read_species(places, sampler->sampled.count, state, species);
-    DW_AUTO_FREE double *ppb = DW_NEW(double, pixels + count - first);
+    DW_AUTO_FREE double *ppb = DW_NEW(double, size + count - first);
     for (size_t i = 0; i < sampler->sampled.count; i++)
-        ppb[places[i].number - first] = mesh_ppb[i] + puffs_ppb[i * stride];
-    dw_comm_sum_each(state->mesh->comm, (int64_t *)ppb, pixels + count - first);
+        ppb[places[i].number - first] = (mesh_ppb ? mesh_ppb[i] : 0) + puffs_ppb[i * stride];
+    dw_comm_sum_pairs(state->mesh->comm, ppb, size + count - first);
+    DW_AUTO_FREE double *raster_ppb =
+        sampler->stencils ? DW_NEW(double, dw_pixels_gathered_count(pixels)) : NULL;
+    if (raster_ppb)
+        dw_pixels_gather(pixels, layer, sizeof *layer, raster_ppb);
+    if (dw_comm_rank(state->mesh->comm) > 0)
+        return;
 
-    memcpy(layer + pixels, ppb + pixels - first, count * sizeof *ppb);
-    if (sampler->stencils)
-        add_smooth_part(sampler, ppb, layer);
-    for (size_t i = pixels; i < pixels + count; i++)
-        layer[i] = dw_drop_negligible(layer[i]);
+    double *points_ppb = ppb + size - first;
+    if (raster_ppb)
+        add_smooth_part(sampler, raster_ppb, ppb, points_ppb);
+    for (size_t i = 0; i < count; i++)
+        layer[dw_pixels_row_count(pixels) + i] = dw_drop_negligible(points_ppb[i]);
 }
 
-void dw_near_sampler_read(const dw_near_sampler *sampler, const dw_state *state,
-                          const dw_cell_accumulator_species *mapped, const bool *needed,
-                          double *layers)
+size_t dw_near_sampler_places(const dw_near_sampler *sampler, const dw_pixels *pixels)
+{
+    return dw_pixels_row_count(pixels) +
+           (dw_comm_rank(dw_pixels_comm(pixels)) == 0 ? sampler->count : 0);
+}
+
+void dw_near_sampler_read(const dw_near_sampler *sampler, const dw_pixels *pixels,
+                          const dw_state *state, const dw_cell_accumulator_species *mapped,
+                          const bool *needed, double *layers)
 {
     if (sampler->count == 0)
         return;
@@ -187,9 +199,9 @@ void dw_near_sampler_read(const dw_near_sampler *sampler, const dw_state *state,
         (dw_puff_batch_settings){
             .species = species, .species_count = count, .omits_tails = sampler->stencils != NULL});
 
-    const size_t places = dw_raster_size(sampler->raster) + sampler->count;
+    const size_t places = dw_near_sampler_places(sampler, pixels);
     for (size_t selected = 0, i = 0; selected < mapped->count; selected++)
         if (needed[selected])
-            read_layer(sampler, state, mapped->indices[selected], puffs_ppb + i++, count,
+            read_layer(sampler, pixels, state, mapped->indices[selected], puffs_ppb + i++, count,
                        layers + selected * places);
 }

@@ -6,8 +6,7 @@
  * few points are quicker to sample whole, and so they are. */
 #pragma once
 
-#include "solver/results/maps/cell_accumulator.h"
-#include "solver/results/maps/raster.h"
+#include "solver/results/maps/pixels.h"
 #include "solver/scenario/near/origin.h"
 #include "solver/state/sampler.h"
 
@@ -26,8 +25,11 @@ dw_near_sampler dw_near_sampler_create(const dw_near_points *points, const dw_ra
                                        const dw_base_mesh *base, double level_m);
 void dw_near_sampler_destroy(dw_near_sampler *sampler);
 
+/* Returns the number of this rank's *places*: its rows of pixels, and then on rank 0 the points. */
+size_t dw_near_sampler_places(const dw_near_sampler *sampler, const dw_pixels *pixels);
+
 /* Collective. Each of the `needed` species has its pixels' values at layers[selected * places], and
  * gets the points' after them. The ghosts must be up to date. */
-void dw_near_sampler_read(const dw_near_sampler *sampler, const dw_state *state,
-                          const dw_cell_accumulator_species *mapped, const bool *needed,
-                          double *layers);
+void dw_near_sampler_read(const dw_near_sampler *sampler, const dw_pixels *pixels,
+                          const dw_state *state, const dw_cell_accumulator_species *mapped,
+                          const bool *needed, double *layers);

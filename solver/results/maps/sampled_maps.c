@@ -3,17 +3,32 @@
 
 #include "solver/base/map_edge.h"
 
+static size_t row_count(const dw_sampled_maps *sampled)
+{
+    return sampled->pixels ? dw_pixels_row_count(sampled->pixels) : 0;
+}
+
+static size_t place_count(const dw_sampled_maps *sampled)
+{
+    return dw_near_sampler_places(&sampled->near.sampler, sampled->pixels);
+}
+
+static dw_peak *create_peaks(size_t count)
+{
+    dw_peak *peaks = DW_NEW(dw_peak, count);
+    for (size_t i = 0; i < count; i++)
+        peaks[i] = DW_NO_PEAK;
+    return peaks;
+}
+
 dw_sampled_maps dw_sampled_maps_create(dw_near_field_setting setting, const dw_maps *maps,
                                        const dw_tracked *tracked, dw_hours hours)
 {
     const dw_scenario *scenario = setting.scenario;
-    dw_sampled_maps sampled = {
-        hours,
-        .pixels = maps && dw_comm_rank(setting.comm) == 0 ? dw_raster_size(setting.raster) : 0,
-        .peak_layers = maps && scenario->maps.peaks ? dw_maps_species(maps)->count : 0};
-    sampled.peaks = DW_NEW(dw_peak, sampled.peak_layers * sampled.pixels);
-    for (size_t i = 0; i < sampled.peak_layers * sampled.pixels; i++)
-        sampled.peaks[i] = DW_NO_PEAK;
+    dw_sampled_maps sampled = {hours, setting.pixels,
+                               .peak_layers =
+                                   maps && scenario->maps.peaks ? dw_maps_species(maps)->count : 0};
+    sampled.peaks = create_peaks(sampled.peak_layers * row_count(&sampled));
     dw_sampled_maps_reconfigure(&sampled, setting, tracked, NULL);
     return sampled;
 }
@@ -32,12 +47,6 @@ void dw_sampled_maps_destroy(dw_sampled_maps *sampled)
     dw_near_field_destroy(&sampled->near);
 }
 
-static dw_tally create_tally(const dw_sampled_maps *sampled, const dw_limit_form *form)
-{
-    return dw_tally_create(form, sampled->hours,
-                           sampled->pixels > 0 ? sampled->pixels + sampled->near.points.count : 0);
-}
-
 void dw_sampled_maps_reconfigure(dw_sampled_maps *sampled, dw_near_field_setting setting,
                                  const dw_tracked *tracked, const ptrdiff_t *origins)
 {
@@ -47,10 +56,11 @@ void dw_sampled_maps_reconfigure(dw_sampled_maps *sampled, dw_near_field_setting
         if (!tracked->limits[i].mapped)
             continue;
         sampled->has_limits = true;
-        if (origins && origins[i] >= 0 && sampled->tallies[origins[i]].count > 0)
+        if (origins && origins[i] >= 0 && dw_tally_exists(&sampled->tallies[origins[i]]))
             DW_SWAP(tallies[i], sampled->tallies[origins[i]]);
         else
-            tallies[i] = create_tally(sampled, &tracked->limits[i].form);
+            tallies[i] =
+                dw_tally_create(&tracked->limits[i].form, sampled->hours, place_count(sampled));
     }
     destroy_tallies(sampled);
     sampled->tallies = tallies;
@@ -107,30 +117,46 @@ void dw_sampled_maps_add(dw_sampled_maps *sampled, const dw_maps *maps, double f
             add_to_tally(&sampled->tallies[i], maps, from_s, to_s, ppb);
     for (size_t layer = 0; layer < sampled->peak_layers; layer++) {
         const double threshold_ppb = thresholds_ppb[dw_maps_species(maps)->indices[layer]];
-        const double *pixels_ppb = ppb + layer * (sampled->pixels + sampled->near.points.count);
-        dw_peak *peaks = sampled->peaks + layer * sampled->pixels;
-        for (size_t i = 0; i < sampled->pixels; i++)
+        const double *pixels_ppb = ppb + layer * place_count(sampled);
+        const size_t rows = row_count(sampled);
+        dw_peak *peaks = sampled->peaks + layer * rows;
+        for (size_t i = 0; i < rows; i++)
             dw_peak_add(&peaks[i], from_s, to_s, pixels_ppb[i], threshold_ppb);
     }
 }
 
-dw_map_verdict dw_sampled_maps_assess(const dw_sampled_maps *sampled, const dw_raster *raster,
-                                      size_t limit, double time_s)
+dw_assessment *dw_sampled_maps_assess(const dw_sampled_maps *sampled, size_t limit, double time_s)
 {
-    const dw_tally *tally = &sampled->tallies[limit];
-    DW_AUTO_FREE dw_assessment *found = DW_NEW(dw_assessment, tally->count);
-    dw_tally_assess(tally, time_s, found);
+    dw_tally whole = dw_map_tally_gather(sampled->pixels, &sampled->tallies[limit]);
+    dw_assessment *found = DW_NEW(dw_assessment, whole.count);
+    dw_tally_assess(&whole, time_s, found);
+    dw_tally_destroy(&whole);
+    return found;
+}
+
+dw_peak *dw_sampled_maps_peaks(const dw_sampled_maps *sampled, size_t layer)
+{
+    dw_peak *peaks = create_peaks(dw_pixels_gathered_count(sampled->pixels));
+    dw_pixels_gather(sampled->pixels, sampled->peaks + layer * row_count(sampled), sizeof *peaks,
+                     peaks);
+    return peaks;
+}
+
+dw_map_verdict dw_sampled_maps_verdict(const dw_sampled_maps *sampled, const dw_raster *raster,
+                                       const dw_assessment *found)
+{
+    const size_t pixels = dw_raster_size(raster);
     dw_map_verdict map = {0};
-    for (size_t i = 0; i < sampled->pixels; i++)
+    for (size_t i = 0; i < pixels; i++)
         dw_verdict_digest_add(&map.places, i, found[i]);
     map.of_pixels = map.places.worst.verdict;
-    for (size_t i = sampled->pixels; i < tally->count; i++)
+    for (size_t i = pixels; i < pixels + sampled->near.points.count; i++)
         dw_verdict_digest_add(&map.places, i, found[i]);
 
     const size_t highest = map.places.highest;
-    map.is_between_pixels = highest >= sampled->pixels;
+    map.is_between_pixels = highest >= pixels;
     const dw_vec3 centre_m = dw_raster_centre(raster, map.is_between_pixels ? 0 : highest);
-    const dw_xy at_m = map.is_between_pixels ? sampled->near.points.items[highest - sampled->pixels]
+    const dw_xy at_m = map.is_between_pixels ? sampled->near.points.items[highest - pixels]
                                              : (dw_xy){centre_m.x, centre_m.y};
     map.position_m[0] = at_m.x;
     map.position_m[1] = at_m.y;
@@ -140,19 +166,40 @@ dw_map_verdict dw_sampled_maps_assess(const dw_sampled_maps *sampled, const dw_r
     return map;
 }
 
+/* A tally that is read may have other points than it has now. */
+static void serialize_tally(const dw_sampled_maps *sampled, dw_tally *part,
+                            dw_serializer *serializer)
+{
+    const size_t pixels = dw_pixels_gathered_count(sampled->pixels);
+    dw_tally whole = serializer->reading
+                         ? dw_tally_create(&part->form, sampled->hours,
+                                           pixels + place_count(sampled) - row_count(sampled))
+                         : dw_map_tally_gather(sampled->pixels, part);
+    dw_tally_serialize(&whole, serializer);
+    if (serializer->reading) {
+        dw_tally_destroy(part);
+        *part = dw_map_tally_scatter(sampled->pixels, &whole);
+    }
+    dw_tally_destroy(&whole);
+}
+
+static void serialize_peaks(dw_sampled_maps *sampled, size_t layer, dw_serializer *serializer)
+{
+    DW_AUTO_FREE dw_peak *peaks = dw_sampled_maps_peaks(sampled, layer);
+    DW_SERIALIZE(serializer, peaks, dw_pixels_gathered_count(sampled->pixels));
+    if (serializer->reading)
+        dw_pixels_scatter(sampled->pixels, peaks, sizeof *peaks,
+                          sampled->peaks + layer * row_count(sampled));
+}
+
 void dw_sampled_maps_serialize(dw_sampled_maps *sampled, dw_near_field_setting setting,
                                dw_serializer *serializer)
 {
     if (sampled->has_limits)
         dw_near_field_serialize(&sampled->near, setting, serializer);
-    for (size_t i = 0; i < sampled->limit_count; i++) {
-        dw_tally *tally = &sampled->tallies[i];
-        if (serializer->reading && tally->count > 0) { /* it may have had other points */
-            dw_tally unread = *tally;
-            *tally = create_tally(sampled, &unread.form);
-            dw_tally_destroy(&unread);
-        }
-        dw_tally_serialize(tally, serializer);
-    }
-    DW_SERIALIZE(serializer, sampled->peaks, sampled->peak_layers * sampled->pixels);
+    for (size_t i = 0; i < sampled->limit_count; i++)
+        if (dw_tally_exists(&sampled->tallies[i]))
+            serialize_tally(sampled, &sampled->tallies[i], serializer);
+    for (size_t layer = 0; layer < sampled->peak_layers; layer++)
+        serialize_peaks(sampled, layer, serializer);
 }
