@@ -219,6 +219,17 @@ void dw_lattice_destroy(dw_lattice *lattice)
     free(lattice);
 }
 
+/* In a wind that varies only with height, a layer's rows then read the same few from the cache. */
+static void share_rates(dw_lattice *lattice)
+{
+    for (size_t i = DW_FIRST_ROW; i < lattice->end_row; i++) {
+        dw_lattice_row *row = &lattice->rows[i];
+        const int32_t south = lattice->rows[row->behind[1]].rates;
+        const void *own = lattice->rates[i], *other = lattice->rates[south];
+        row->rates = memcmp(own, other, sizeof *lattice->rates) == 0 ? south : (int32_t)i;
+    }
+}
+
 void dw_lattice_set_flows(dw_lattice *lattice, const dw_sweep *sweep, const double *rates,
                           dw_face_slots *slots)
 {
@@ -238,4 +249,5 @@ void dw_lattice_set_flows(dw_lattice *lattice, const dw_sweep *sweep, const doub
                         : dw_lattice_slot_across(lattice, &lattice->rows[row], shape, side) + lane;
         }
     }
+    share_rates(lattice);
 }

@@ -26,6 +26,7 @@ static const struct {
 typedef struct {
     int32_t ahead[4], behind[4];        /* the rows at a step along no axis, y, z and both */
     int32_t weights[DW_BRICK_ELEMENTS]; /* by shape: an index in the lattice's table */
+    int32_t rates;                      /* the row whose rates it reads, which equal its own */
 } dw_lattice_row;
 
 /* The dw_gradient_weight of each side, for the cells of one shape in a row. */

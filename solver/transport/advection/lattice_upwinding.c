@@ -58,53 +58,46 @@ DW_KERNEL void find_bounds(const dw_lattice *lattice, const dw_lattice_row *row)
     }
 }
 
-/* Computes the unlimited deltas[corner * DW_ROW_BRICKS + lane], as dw_reconstruction_fit does. A
- * missing neighbour adds nothing. */
-DW_KERNEL void fit(const dw_lattice *lattice, const dw_lattice_row *row, int shape,
-                   const double *mean, double *restrict deltas)
+/* Computes one lane's unlimited deltas, as dw_reconstruction_fit does. A missing neighbour adds
+ * nothing. */
+DW_KERNEL void fit(const dw_lattice *lattice, const dw_lattice_row *row, int shape, int lane,
+                   double mean, double deltas[DW_CORNERS])
 {
-    const dw_row_weights *weights = &lattice->weights[row->weights[shape]];
+    const double *weight = (double *)&lattice->weights[row->weights[shape]] + lane;
     DW_UNROLLED
     for (int side = 0; side < DW_CORNERS; side++) {
-        const double *neighbour = lattice->ppb + dw_lattice_across(lattice, row, shape, side);
+        const double excess =
+            mean - lattice->ppb[dw_lattice_across(lattice, row, shape, side) + lane];
         DW_UNROLLED
-        for (int corner = 0; corner < DW_CORNERS; corner++) {
-            double *delta = deltas + (ptrdiff_t)corner * DW_ROW_BRICKS;
-            DW_EACH_LANE (lane, DW_ROW_BRICKS) {
-                const double excess = mean[lane] - neighbour[lane];
-                const double part = weights->at[side][corner][lane] * (isnan(excess) ? 0 : excess);
-                delta[lane] = side ? delta[lane] + part : part;
-            }
+        for (int corner = 0; corner < DW_CORNERS; corner++, weight += DW_ROW_BRICKS) {
+            const double part = *weight * (isnan(excess) ? 0 : excess);
+            deltas[corner] = side ? deltas[corner] + part : part;
         }
     }
 }
 
 /* A lane without a cell is clean, so it gives the background to any inflow. */
 DW_KERNEL void reconstruct(const dw_lattice *lattice, const dw_hancock *scheme,
-                           const dw_lattice_row *row, int shape, double *restrict face_values)
+                           const dw_lattice_row *row, int shape, int lane,
+                           double *restrict face_values)
 {
     const size_t place = dw_lattice_place(lattice, row, shape);
-    const double *mean = lattice->ppb + place,
-                 *rates = (double *)lattice->rates[row->ahead[0]][shape];
-    double deltas[DW_CORNERS * DW_ROW_BRICKS];
-    fit(lattice, row, shape, mean, deltas);
-    DW_EACH_LANE (lane, DW_ROW_BRICKS) {
-        double limiter = 1;
-        DW_UNROLLED
-        for (int k = 0; k < DW_CORNERS; k++) {
-            const size_t node = dw_lattice_ahead(row, dw_lattice_shapes[shape].corners[k]) + lane;
-            limiter = dw_reconstruction_limit_corner(limiter, mean[lane],
-                                                     deltas[k * DW_ROW_BRICKS + lane],
-                                                     lattice->lowest[node], lattice->highest[node]);
-        }
-        const double tendency =
-            dw_hancock_tendency(rates + lane, DW_ROW_BRICKS, deltas + lane, DW_ROW_BRICKS);
-        const double predicted = dw_hancock_predict(scheme, 0, mean[lane], &limiter, tendency);
-        DW_UNROLLED
-        for (int side = 0; side < DW_CORNERS; side++)
-            face_values[dw_lattice_slot(lattice, place, side) + lane] =
-                dw_hancock_side_value(predicted, limiter, deltas[side * DW_ROW_BRICKS + lane]);
+    const double mean = lattice->ppb[place + lane],
+                 *rates = (double *)lattice->rates[row->rates][shape];
+    double deltas[DW_CORNERS], limiter = 1;
+    fit(lattice, row, shape, lane, mean, deltas);
+    DW_UNROLLED
+    for (int k = 0; k < DW_CORNERS; k++) {
+        const size_t node = dw_lattice_ahead(row, dw_lattice_shapes[shape].corners[k]) + lane;
+        limiter = dw_reconstruction_limit_corner(limiter, mean, deltas[k], lattice->lowest[node],
+                                                 lattice->highest[node]);
     }
+    const double tendency = dw_hancock_tendency(rates + lane, DW_ROW_BRICKS, deltas, 1);
+    const double predicted = dw_hancock_predict(scheme, 0, mean, &limiter, tendency);
+    DW_UNROLLED
+    for (int side = 0; side < DW_CORNERS; side++)
+        face_values[dw_lattice_slot(lattice, place, side) + lane] =
+            dw_hancock_side_value(predicted, limiter, deltas[side]);
 }
 
 DW_KERNEL void give_background(const dw_lattice *lattice, const dw_hancock *scheme, size_t place,
@@ -120,12 +113,13 @@ DW_KERNEL void update(const dw_lattice *lattice, const dw_hancock *scheme,
                       const dw_lattice_row *row, int shape, const double *face_values)
 {
     const size_t place = dw_lattice_place(lattice, row, shape);
+    const double *rates = (double *)lattice->rates[row->rates][shape];
     double *mean = lattice->ppb + place;
     DW_EACH_LANE (lane, DW_ROW_BRICKS) {
         double gain = 0;
         DW_UNROLLED
         for (int side = 0; side < DW_CORNERS; side++) {
-            const double rate = lattice->rates[row->ahead[0]][shape][side][lane];
+            const double rate = rates[side * DW_ROW_BRICKS + lane];
             const double own = face_values[dw_lattice_slot(lattice, place, side) + lane];
             const double other =
                 face_values[dw_lattice_slot_across(lattice, row, shape, side) + lane];
@@ -151,7 +145,8 @@ DW_VECTOR_PATHS void dw_lattice_face_pass(const dw_lattice *lattice, dw_hancock 
     for (size_t i = DW_FIRST_ROW; i < lattice->end_row; i++) {
         if (lattice->departs[i]) {
             EACH_SHAPE (shape)
-                reconstruct(lattice, &scheme, &rows[i], shape, face_values);
+                DW_EACH_LANE (lane, DW_ROW_BRICKS)
+                    reconstruct(lattice, &scheme, &rows[i], shape, lane, face_values);
         } else if (is_beside(lattice->changes, &rows[i])) {
             EACH_SHAPE (shape)
                 give_background(lattice, &scheme, dw_lattice_place(lattice, &rows[i], shape),
