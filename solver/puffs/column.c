@@ -41,49 +41,53 @@ void dw_puff_column_add_profiles(dw_puff_column *column)
         column->profiles[i] = column->m[i / column->stride];
 }
 
-/* Sums the layers in pairs, which takes the moments to the next coarser grid. */
+/* Gives the layers of `to` from `first` up to `end` those of `from` that are `by` higher, and the
+ * others zero. */
+DW_KERNEL void copy_layers(ptrdiff_t length, dw_puff_row *to, dw_puff_row *from, ptrdiff_t by,
+                           double first, double end)
+{
+    for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++) {
+        DW_EACH_LAYER_OF (k, length) {
+            const double number = dw_puff_layer_numbers[k];
+            to[moment][k] = ((number >= first) & (number < end)) ? from[moment][k + by] : 0;
+        }
+    }
+}
+
+/* Sums the layers in pairs, which takes the moments to the next coarser grid. An odd first layer
+ * stays alone. What lies beyond the new layers is left for `shift` to clear. */
 DW_KERNEL void coarsen(ptrdiff_t length, dw_puff_column *column)
 {
-    const ptrdiff_t pairs = (length / 2 / DW_PUFF_LANES + 1) * DW_PUFF_LANES,
-                    odd = column->first & 1;
-    for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++) {
-        double *row = column->moments[moment];
-        _Alignas(64) double aligned[DW_PUFF_LAYERS + 2 * DW_PUFF_LANES];
-        DW_EACH_LAYER_OF (k, 2 * pairs)
-            aligned[k] = ((k >= odd) & (k < length + odd)) ? row[k - odd] : 0;
-        DW_EACH_LAYER_OF (j, pairs)
-            row[j] = aligned[2 * j] + aligned[2 * j + 1];
-        memset(row + pairs, 0, (length - pairs) * sizeof *row);
-    }
+    const int odd = column->first & 1;
+    _Alignas(64) dw_puff_row paired[DW_PUFF_MOMENTS];
+    copy_layers(length, paired, column->moments, odd, 0, column->count - odd);
+    DW_EACH_LAYER_OF (j, length / 2)
+        DW_EACH_MOMENT (moment)
+            column->moments[moment][odd + j] = paired[moment][2 * j] + paired[moment][2 * j + 1];
     column->level--;
-    column->count = ((int)odd + column->count + 1) / 2;
+    column->count = (odd + column->count + 1) / 2;
     column->first /= 2;
 }
 
 /* Moves the moments to another window of their grid. */
 DW_KERNEL void shift(ptrdiff_t length, dw_puff_column *column, int first, int count)
 {
-    const ptrdiff_t by = first - column->first;
+    const int by = first - column->first;
     double below[DW_PUFF_MOMENTS] = {0}, above[DW_PUFF_MOMENTS] = {0};
-    for (int k = 0; k < clamp((int)by, 0, column->count); k++)
+    for (int k = 0; k < clamp(by, 0, column->count); k++)
         DW_EACH_MOMENT (moment)
             below[moment] += column->moments[moment][k];
-    for (int k = clamp((int)by + count, 0, column->count); k < column->count; k++)
+    for (int k = clamp(by + count, 0, column->count); k < column->count; k++)
         DW_EACH_MOMENT (moment)
             above[moment] += column->moments[moment][k];
 
-    const double low = (double)-by, high = dw_min(count, (double)(column->count - by));
     _Alignas(64) dw_puff_row moved[DW_PUFF_MOMENTS];
-    for (int moment = 0; moment < DW_PUFF_MOMENTS; moment++) {
-        const double *row = column->moments[moment];
-        DW_EACH_LAYER_OF (k, length) {
-            const double number = dw_puff_layer_numbers[k];
-            moved[moment][k] = ((number >= low) & (number < high)) ? row[k + by] : 0;
-        }
+    if (by == 0) {
+        copy_layers(length, column->moments, column->moments, 0, 0, dw_min(count, column->count));
+    } else {
+        copy_layers(length, moved, column->moments, by, -by, column->count - by);
+        copy_layers(length, column->moments, moved, 0, 0, count);
     }
-    DW_EACH_LAYER_OF (k, length)
-        DW_EACH_MOMENT (moment)
-            column->moments[moment][k] = moved[moment][k];
     DW_EACH_MOMENT (moment) {
         column->moments[moment][0] += below[moment];
         column->moments[moment][count - 1] += above[moment];
@@ -106,12 +110,14 @@ DW_VECTOR_PATHS static void regrid(dw_puff_column *column, int coarser, int firs
 {
     const int count = last - first + 1;
     assert(count >= 1 && count <= DW_PUFF_LAYERS && coarser <= column->level);
-    if (column->profiles && (coarser > 0 || first != column->first || count < column->count))
+    const bool moves = coarser > 0 || first != column->first || count < column->count;
+    const int most = count > column->count ? count : column->count;
+    if (moves && column->profiles)
         regrid_profiles(column, coarser, first, count);
     for (int i = 0; i < coarser; i++)
         DW_WITH_LENGTH(column->count, coarsen, column);
-    if (first != column->first || count < column->count)
-        DW_WITH_LENGTH(count > column->count ? count : column->count, shift, column, first, count);
+    if (moves)
+        DW_WITH_LENGTH(most, shift, column, first, count);
     column->first = first;
     column->count = count;
 }
@@ -213,13 +219,18 @@ DW_VECTOR_PATHS void dw_puff_column_copy(dw_puff_column *to, const dw_puff_colum
         to->profiles = DW_COPY(from->profiles, DW_PUFF_LAYERS * from->stride);
 }
 
-DW_VECTOR_PATHS void dw_puff_column_stretch(dw_puff_column *column, double dx, double dy)
+DW_KERNEL void stretch(ptrdiff_t length, dw_puff_column *column, double dx, double dy)
 {
-    DW_EACH_LAYER (k) {
+    DW_EACH_LAYER_OF (k, length) {
         column->xx[k] += column->m[k] * (dx * dx);
         column->yy[k] += column->m[k] * (dy * dy);
         column->xy[k] += column->m[k] * (dx * dy);
     }
+}
+
+DW_VECTOR_PATHS void dw_puff_column_stretch(dw_puff_column *column, double dx, double dy)
+{
+    DW_WITH_LENGTH(column->count, stretch, column, dx, dy);
 }
 
 DW_VECTOR_PATHS dw_puff_moments dw_puff_column_total(const dw_puff_column *column)

@@ -24,8 +24,9 @@ static inline int dw_puff_grid_layer_count(int level)
 /* Layer i lies from i^2 to (i + 1)^2 times this height above the ground. */
 static inline double dw_puff_grid_unit_m(dw_puff_grid grid, int level)
 {
-    const double count = dw_puff_grid_layer_count(level);
-    return grid.depth_m / (count * count);
+    static const double per_count_squared[DW_PUFF_FINEST_LEVEL + 1] = {
+        0x1p-12, 0x1p-14, 0x1p-16, 0x1p-18, 0x1p-20, 0x1p-22, 0x1p-24};
+    return grid.depth_m * per_count_squared[level];
 }
 
 /* Arrays by layer. */

@@ -33,6 +33,16 @@ typedef double dw_puff_pair __attribute__((vector_size(2 * sizeof(double))));
 /* 0, 1, 2 and so on. Converting a loop's index instead would halve the width of its vectors. */
 extern const dw_puff_row dw_puff_layer_numbers;
 
+/* Returns a row of `count` ones and then zeros. */
+DW_KERNEL const double *dw_puff_row_of_ones(int count)
+{
+    static const double ones_then_zeros[2 * DW_PUFF_LAYERS] = {
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    return ones_then_zeros + (DW_PUFF_LAYERS - count);
+}
+
 DW_KERNEL double dw_puff_lanes_sum(const dw_puff_lanes values)
 {
     dw_puff_pair pairs[DW_PUFF_LANES / 2];

@@ -106,7 +106,7 @@ double dw_atmosphere_height_m(const dw_atmosphere *atmosphere, dw_vec3 at_m)
     return at_m.z - atmosphere->ground_m;
 }
 
-static int slab_at(const dw_atmosphere *atmosphere, dw_vec3 at_m)
+DW_KERNEL int slab_at(const dw_atmosphere *atmosphere, dw_vec3 at_m)
 {
     const double share =
         sqrt(sqrt(dw_max(dw_atmosphere_height_m(atmosphere, at_m), 0) / atmosphere->depth_m));
@@ -346,15 +346,26 @@ dw_vec3 dw_atmosphere_wind_integral(const dw_atmosphere *atmosphere, dw_vec3 at_
     return slabs_integral(atmosphere, slab_at(atmosphere, at_m), height_m);
 }
 
-void dw_atmosphere_wind_integrals(const dw_atmosphere *atmosphere, const double *heights_m,
-                                  size_t count, dw_vec3 *integrals_m2_s)
+DW_VECTOR_PATHS void dw_atmosphere_wind_integrals(const dw_atmosphere *atmosphere,
+                                                  const double *heights_m, size_t count,
+                                                  dw_vec3 *integrals_m2_s)
 {
-    const bool is_in_slabs = atmosphere->inputs.wind.type == DW_WIND_WEATHER;
-    for (size_t i = 0; i < count; i++) {
-        const dw_vec3 at_m = {.z = atmosphere->ground_m + heights_m[i]};
-        integrals_m2_s[i] =
-            is_in_slabs ? slabs_integral(atmosphere, slab_at(atmosphere, at_m), heights_m[i])
-                        : dw_atmosphere_wind_integral(atmosphere, at_m);
+    const double ground_m = atmosphere->ground_m;
+    if (atmosphere->inputs.wind.type != DW_WIND_WEATHER) {
+        for (size_t i = 0; i < count; i++)
+            integrals_m2_s[i] =
+                dw_atmosphere_wind_integral(atmosphere, (dw_vec3){.z = ground_m + heights_m[i]});
+        return;
+    }
+    enum { GROUP = 16 };
+    for (size_t first = 0; first < count; first += GROUP) {
+        const size_t size = count - first < GROUP ? count - first : GROUP;
+        int slabs[GROUP];
+#pragma omp simd
+        for (size_t i = 0; i < size; i++)
+            slabs[i] = slab_at(atmosphere, (dw_vec3){.z = ground_m + heights_m[first + i]});
+        for (size_t i = 0; i < size; i++)
+            integrals_m2_s[first + i] = slabs_integral(atmosphere, slabs[i], heights_m[first + i]);
     }
 }
 

@@ -34,6 +34,7 @@
  * from falling on the same sets of the cache. */
 typedef double rows[(DW_PUFF_LAYERS + 1) * DW_PUFF_LANES];
 
+enum { HALF = DW_PUFF_LANES / 2 };
 enum { UP = DW_PUFF_MOMENTS, DOWN, EAST, NORTH, ROWS };
 
 typedef struct {
@@ -119,11 +120,11 @@ DW_KERNEL double spread_beyond(dw_puff_moments a, double least_m2)
 }
 
 /* Lanes without a column of their own repeat the last. */
-DW_KERNEL void gather(int width, batch *work, const dw_puff_mixing *columns, int count)
+DW_KERNEL void gather(int width, batch *work, dw_puff_mixing *const columns[], int count)
 {
     int most = 0;
     for (int lane = 0; lane < width; lane++) {
-        const dw_puff_mixing *own = &columns[lane < count ? lane : count - 1];
+        const dw_puff_mixing *own = columns[lane < count ? lane : count - 1];
         DW_EACH_MOMENT (moment)
             work->from[moment][lane] = own->column->moments[moment];
         work->from[UP][lane] = own->up;
@@ -296,7 +297,7 @@ DW_VECTOR_PATHS static void mix_by_backward_euler(dw_puff_mixing *own)
     note_result(own, false, total);
 }
 
-DW_KERNEL void mix(int width, batch *work, dw_puff_mixing *columns, int count)
+DW_KERNEL void mix(int width, batch *work, dw_puff_mixing *const columns[], int count)
 {
     gather(width, work, columns, count);
     sweep_up(width, work);
@@ -305,26 +306,56 @@ DW_KERNEL void mix(int width, batch *work, dw_puff_mixing *columns, int count)
     dw_puff_column *standing[DW_PUFF_LANES] = {0};
     for (int lane = 0; lane < count; lane++) {
         if (work->raised[lane] > MAX_NEGATIVE_SHARE * work->total[lane]) {
-            mix_by_backward_euler(&columns[lane]);
+            mix_by_backward_euler(columns[lane]);
             continue;
         }
-        standing[lane] = columns[lane].column;
-        note_result(&columns[lane], true, work->total[lane] - work->raised[lane]);
+        standing[lane] = columns[lane]->column;
+        note_result(columns[lane], true, work->total[lane] - work->raised[lane]);
     }
     store(width, work, standing);
 }
 
-/* A sweep's carried values stay in registers only if the lanes fit in one vector. */
-DW_VECTOR_PATHS void dw_puff_columns_mix(dw_puff_mixing *columns, int count)
+/* These two take `work` from their caller. Were it their own, GCC could not tell it from what the
+ * sweeps carry, and would keep that in memory. */
+#ifdef DW_HAS_AVX512_PATH
+__attribute__((target("avx512f"))) static void
+mix_all_lanes(batch *work, dw_puff_mixing *const columns[], int count)
 {
-    enum { HALF = DW_PUFF_LANES / 2 };
+    mix(DW_PUFF_LANES, work, columns, count);
+}
+#endif
+
+DW_VECTOR_PATHS static void mix_by_halves(batch *work, dw_puff_mixing *const columns[], int count)
+{
+    for (int first = 0; first < count; first += HALF)
+        mix(HALF, work, columns + first, count - first < HALF ? count - first : HALF);
+}
+
+/* Columns side by side all take as long as the deepest. This sort has no branches to mispredict. */
+static void sort_by_depth(dw_puff_mixing *columns, int count, dw_puff_mixing *deepest_first[])
+{
+    int keys[DW_PUFF_LANES] = {0};
+    for (int i = 0; i < count; i++)
+        keys[i] = columns[i].column->count * DW_PUFF_LANES + i;
+    for (int i = 0; i < count; i++) {
+        int deeper = 0;
+        for (int j = 0; j < DW_PUFF_LANES; j++)
+            deeper += keys[j] > keys[i];
+        deepest_first[deeper] = &columns[i];
+    }
+}
+
+/* A sweep's carried values stay in registers only if the lanes fit in one vector. */
+void dw_puff_columns_mix(dw_puff_mixing *columns, int count)
+{
+    dw_puff_mixing *deepest_first[DW_PUFF_LANES];
+    sort_by_depth(columns, count, deepest_first);
     batch work;
 #ifdef DW_HAS_AVX512_PATH
     if (count > HALF && __builtin_cpu_supports("avx512f")) {
-        mix(DW_PUFF_LANES, &work, columns, count);
+        mix_all_lanes(&work, deepest_first, count);
         return;
     }
 #endif
-    for (int first = 0; first < count; first += HALF)
-        mix(HALF, &work, columns + first, count - first < HALF ? count - first : HALF);
+    mix_by_halves(&work, deepest_first, count);
 }

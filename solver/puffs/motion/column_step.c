@@ -87,22 +87,24 @@ DW_KERNEL void find_exchange(ptrdiff_t length, const dw_puff_column *column, dou
     const double first = column->first, ceiling_m = motion->ceiling_m, rise_m = motion->rise_m,
                  own_m2 = motion->rise_variance_m2 / 2;
     const int last = column->count - 1;
-    const double faces = last;
+    const double *faces = dw_puff_row_of_ones(last);
     DW_EACH_LAYER_OF (k, length) { /* the face above it */
         const double number = dw_puff_layer_numbers[k], above_per_m = layers.per_thickness_m[k + 1];
         const double height_m = unit_m * (first + 1 + number) * (first + 1 + number);
         /* The rise fades over the last layer below the ceiling, so the result is continuous. */
-        const double room = (ceiling_m - height_m) * above_per_m;
-        const double rising = dw_max(dw_min(room, 1), 0);
+        const double room = (ceiling_m - height_m) * above_per_m, is_face = faces[k];
+        const double rising = dw_min(dw_max(room, 0), is_face);
         const double half_drift_m = (rising * rise_m + (lifted_m + lifted_share * height_m)) / 2;
         const double mixed_m =
             (mixing_s * layers.kz_m2_s[k + 1] + rising * own_m2) * layers.per_gap_m[k + 1];
-        const double even_m = dw_max(mixed_m, fabs(half_drift_m)), is_face = number < faces ? 1 : 0;
+        const double even_m = dw_max(mixed_m, fabs(half_drift_m));
         shares->up[k] = (even_m + half_drift_m) * (is_face * layers.per_thickness_m[k]);
         shares->down[k + 1] = (even_m - half_drift_m) * (is_face * above_per_m);
     }
-    DW_EACH_LAYER_OF (k, DW_PUFF_LAYERS - length)
-        shares->up[length + k] = shares->down[length + k + 1] = 0;
+    DW_UNROLLED
+    for (ptrdiff_t k = length; k < DW_PUFF_LAYERS; k += DW_PUFF_LANES)
+        DW_EACH_PUFF_LANE (i)
+            shares->up[k + i] = shares->down[k + i + 1] = 0;
     const double end = first + column->count,
                  at_top_m = lifted_m + lifted_share * unit_m * end * end;
     if (end == dw_puff_grid_layer_count(column->level))
@@ -206,14 +208,13 @@ DW_VECTOR_PATHS void dw_puff_column_prepare_step(dw_puff_column *column, dw_puff
 DW_VECTOR_PATHS double dw_puff_column_greatest_kz_m2_s(const dw_puff_column *column,
                                                        dw_puff_weather *weather)
 {
-    const double count = column->count;
+    const double *counts = dw_puff_row_of_ones(column->count);
     const double *kz_m2_s =
         dw_puff_weather_layers(weather, column->level, column->first, column->first + column->count)
             .kz_m2_s;
     dw_puff_lanes greatest_m2_s = {0};
     for (ptrdiff_t k = 0; k < DW_PUFF_LAYERS; k += DW_PUFF_LANES)
         DW_EACH_PUFF_LANE (i)
-            greatest_m2_s[i] = dw_max(
-                greatest_m2_s[i], kz_m2_s[k + i] * (dw_puff_layer_numbers[k + i] < count ? 1 : 0));
+            greatest_m2_s[i] = dw_max(greatest_m2_s[i], kz_m2_s[k + i] * counts[k + i]);
     return dw_puff_lanes_max(greatest_m2_s);
 }

@@ -64,9 +64,10 @@ static dw_puff_motion motion_of(const dw_puffs *puffs, dw_marching_puff *own,
     const double duration_s = own->duration_s;
     const dw_plume_rise *rise = &puff->is.rise;
     const double age_s = puff->is.age_s;
-    const dw_plume_rise_stage from = own->rise,
-                              to = from.is_over ? from : dw_plume_rise_at(rise, age_s + duration_s);
-    own->rise = to;
+    const dw_plume_rise_stage from = own->rise;
+    if (!from.is_over)
+        own->rise = dw_plume_rise_at(rise, age_s + duration_s);
+    const dw_plume_rise_stage to = own->rise;
     const double ky_m2_s = mean_ky_m2_s(puffs, own, step->weather->atmosphere);
     return (dw_puff_motion){
         .duration_s = duration_s,

@@ -30,13 +30,14 @@ DW_KERNEL void dw_puff_transpose_in(int width, const double *const from[], ptrdi
         }
         return;
     }
-    for (ptrdiff_t k = first; k < first + DW_PUFF_LANES; k += 4) {
+    dw_puff_quad *layers = (dw_puff_quad *)to + first;
+    for (int half = 0; half < 2; half++) {
         dw_puff_quad block[4];
         for (int i = 0; i < 4; i++)
-            block[i] = *(const dw_puff_quad *)(from[i] + k);
+            block[i] = ((const dw_puff_quad *)(from[i] + first))[half];
         dw_puff_transpose_quads(block);
         for (int i = 0; i < 4; i++)
-            *(dw_puff_quad *)(to + (k + i) * 4) = block[i];
+            *layers++ = block[i];
     }
 }
 
