@@ -66,7 +66,8 @@ static void sample_doses(dw_concentration_map *map, dw_state *state)
         dw_reallocate(NULL, state->mesh->cell_count, stride * sizeof *doses);
     dw_cell_accumulator_scatter(&map->doses, doses);
     dw_halo_update(state->mesh->halo, (dw_array_ref){doses, stride * sizeof *doses});
-    DW_AUTO_FREE double *rows = dw_pixels_sample_field(map->pixels, state, doses, stride);
+    DW_AUTO_FREE double *rows = dw_reallocate(NULL, value_count(map), sizeof *rows);
+    dw_pixels_sample_field(map->pixels, state, doses, stride, rows);
     add_to_hour(map, 1, rows);
 }
 
@@ -192,21 +193,20 @@ DW_VECTOR_PATHS static void add_puffs_to(const dw_concentration_map *map, size_t
         ppb[i] = dw_drop_negligible(ppb[i] + puffs_ppb[i * stride]);
 }
 
+/* The mesh comes first, so that no rank waits for another's puffs. */
 void dw_concentration_map_sample(dw_concentration_map *map, dw_state *state, const bool *needed,
                                  size_t places, double *layers)
 {
-    dw_state_update_ghosts(state);
-    sample_puffs(map, &state->puffs);
     const dw_cell_accumulator_species *mapped = map->doses.species;
-    for (size_t selected = 0; selected < mapped->count; selected++) {
-        if (!needed[selected])
-            continue;
-        DW_AUTO_FREE double *ppb =
-            dw_pixels_sample_species(map->pixels, state, mapped->indices[selected]);
-        if (map->puffs_ppb)
-            add_puffs_to(map, selected, ppb);
-        memcpy(layers + selected * places, ppb, dw_pixels_row_count(map->pixels) * sizeof *ppb);
-    }
+    dw_state_update_ghosts(state);
+    for (size_t selected = 0; selected < mapped->count; selected++)
+        if (needed[selected])
+            dw_pixels_sample_species(map->pixels, state, mapped->indices[selected],
+                                     layers + selected * places);
+    sample_puffs(map, &state->puffs);
+    for (size_t selected = 0; map->puffs_ppb && selected < mapped->count; selected++)
+        if (needed[selected])
+            add_puffs_to(map, selected, layers + selected * places);
 }
 
 void dw_concentration_map_serialize(dw_concentration_map *map, dw_serializer *serializer)

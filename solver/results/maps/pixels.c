@@ -169,31 +169,24 @@ static void follow_mesh(dw_pixels *pixels, const dw_state *state)
     pixels->to_rows = dw_route_create(pixels->comm, ends, pixels->points.count);
 }
 
-/* Collective. Takes over `samples`, which may be null for zeros. */
-static double *to_rows(const dw_pixels *pixels, double *samples, size_t stride)
-{
-    double *rows = DW_NEW(double, dw_pixels_row_count(pixels) * stride);
-    dw_route_send(pixels->to_rows, samples, stride * sizeof *rows, rows);
-    free(samples);
-    return rows;
-}
-
-double *dw_pixels_sample_field(dw_pixels *pixels, const dw_state *state, const double *values,
-                               size_t stride)
+void dw_pixels_sample_field(dw_pixels *pixels, const dw_state *state, const double *values,
+                            size_t stride, double *rows)
 {
     follow_mesh(pixels, state);
-    double *samples = DW_NEW(double, pixels->points.count *stride);
+    DW_AUTO_FREE double *samples = DW_NEW(double, pixels->points.count *stride);
     dw_sampler_add_samples(pixels->points.items, pixels->points.count, state->mesh, values, stride,
                            samples);
-    return to_rows(pixels, samples, stride);
+    dw_route_send(pixels->to_rows, samples, stride * sizeof *rows, rows);
 }
 
-double *dw_pixels_sample_species(dw_pixels *pixels, const dw_state *state, size_t species)
+void dw_pixels_sample_species(dw_pixels *pixels, const dw_state *state, size_t species,
+                              double *rows)
 {
     follow_mesh(pixels, state);
-    return to_rows(
-        pixels, dw_sampler_read_species(pixels->points.items, pixels->points.count, state, species),
-        1);
+    DW_AUTO_FREE double *samples =
+        dw_sampler_read_species(pixels->points.items, pixels->points.count, state, species);
+    memset(rows, 0, dw_pixels_row_count(pixels) * sizeof *rows);
+    dw_route_send(pixels->to_rows, samples, sizeof *rows, rows);
 }
 
 void dw_pixels_gather(const dw_pixels *pixels, const void *rows, size_t size, void *raster)

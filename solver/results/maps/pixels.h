@@ -28,11 +28,12 @@ double *dw_pixels_sample_puffs(const dw_pixels *pixels, const dw_puffs *puffs,
 
 /* The rest are collective. */
 
-/* These return new rows: of a field that is at values[cell * stride], and of one species. The
+/* These fill the rows: from a field that is at values[cell * stride], and from one species. The
  * ghosts must be up to date. */
-double *dw_pixels_sample_field(dw_pixels *pixels, const dw_state *state, const double *values,
-                               size_t stride);
-double *dw_pixels_sample_species(dw_pixels *pixels, const dw_state *state, size_t species);
+void dw_pixels_sample_field(dw_pixels *pixels, const dw_state *state, const double *values,
+                            size_t stride, double *rows);
+void dw_pixels_sample_species(dw_pixels *pixels, const dw_state *state, size_t species,
+                              double *rows);
 
 /* These copy rows of `size` bytes to their pixels in rank 0's `raster`, and back. */
 void dw_pixels_gather(const dw_pixels *pixels, const void *rows, size_t size, void *raster);
