@@ -113,12 +113,15 @@ double dw_boundary_layer_meander_m2_s2(const dw_boundary_layer *layer)
  * that is in proportion to the release's height (Cimorelli et al. 2005). Ky is half its rate of
  * growth. */
 double dw_boundary_layer_young_ky_m2_s(const dw_boundary_layer *layer, double sigma_v_m_s,
-                                       double age_s, double release_m)
+                                       double age_s, double release_m, double most_m2_s)
 {
     const double sigma_m_s = dw_max(sigma_v_m_s, MIN_SIGMA_V_M_S);
     const double x = LOW_RELEASE_SLOWING * LOW_RELEASE_M / dw_max(release_m, LOW_RELEASE_M) *
                      sigma_m_s * age_s / layer->mixing_height_m;
-    return sigma_m_s * sigma_m_s * age_s * (1 + 0.7 * x) * pow(1 + x, -1.6);
+    const double unslowed_m2_s = sigma_m_s * sigma_m_s * age_s;
+    if (unslowed_m2_s > most_m2_s * (1 + x)) /* the factor below is at least 1 / (1 + X) */
+        return most_m2_s;
+    return dw_min(unslowed_m2_s * (1 + 0.7 * x) * pow(1 + x, -1.6), most_m2_s);
 }
 
 static double turbulent_ky_m2_s(const dw_boundary_layer *layer, double age_s, double release_m)
@@ -128,7 +131,7 @@ static double turbulent_ky_m2_s(const dw_boundary_layer *layer, double age_s, do
     const double far_m2_s = EDDY_SHARE * sigma_m_s * layer->mixing_height_m;
     if (isinf(age_s))
         return far_m2_s;
-    return dw_min(dw_boundary_layer_young_ky_m2_s(layer, sigma_m_s, age_s, release_m), far_m2_s);
+    return dw_boundary_layer_young_ky_m2_s(layer, sigma_m_s, age_s, release_m, far_m2_s);
 }
 
 double dw_boundary_layer_ky_m2_s(const dw_boundary_layer *layer, double age_s, double release_m)

@@ -53,6 +53,6 @@ double dw_boundary_layer_meander_m2_s2(const dw_boundary_layer *layer);
  * limits of Taylor (1921): a width of sigma_v t at first, and diffusion later. */
 double dw_boundary_layer_ky_m2_s(const dw_boundary_layer *layer, double age_s, double release_m);
 
-/* Returns the part of that which turbulence of a given sigma_v makes, with no far-field limit. */
+/* Returns the part of that which turbulence of a given sigma_v makes, up to `most_m2_s`. */
 double dw_boundary_layer_young_ky_m2_s(const dw_boundary_layer *layer, double sigma_v_m_s,
-                                       double age_s, double release_m);
+                                       double age_s, double release_m, double most_m2_s);

@@ -59,5 +59,5 @@ double dw_measured_mixing_ky_m2_s(const dw_soundings *soundings, const dw_bounda
     const double v_m_s = sigma_m_s(soundings, layer, DW_SOUNDED_SIGMA_V_M_S, height_m);
     return isnan(v_m_s) ? NAN
                         : dw_boundary_layer_young_ky_m2_s(
-                              layer, v_m_s, fmin(age_s, DW_SECONDS_PER_HOUR), height_m);
+                              layer, v_m_s, fmin(age_s, DW_SECONDS_PER_HOUR), height_m, INFINITY);
 }
