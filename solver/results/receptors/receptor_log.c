@@ -92,6 +92,15 @@ char *dw_receptor_log_field(const char *name)
     return text;
 }
 
+/* Most receptors are out of the plume at any time, and printf is slow even for zero. */
+static void write_value(FILE *rows, double value)
+{
+    if (value == 0)
+        fputc('0', rows);
+    else
+        fprintf(rows, "%.10g", value);
+}
+
 void dw_receptor_log_add(dw_receptor_log *log, const dw_receptor *receptors, size_t receptor_count,
                          const dw_species *species, size_t species_count, double time_s,
                          const double *ppb)
@@ -103,10 +112,11 @@ void dw_receptor_log_add(dw_receptor_log *log, const dw_receptor *receptors, siz
             fputs(times, log->rows);
             dw_text_write_csv_cell(log->rows, receptors[receptor].name);
             dw_text_write_csv_cell(log->rows, species[i].name);
-            fprintf(log->rows, "%.10g,", *ppb);
+            write_value(log->rows, *ppb);
+            fputc(',', log->rows);
             if (species[i].molar_mass_g_mol > 0)
-                fprintf(log->rows, "%.10g",
-                        *ppb * log->mol_m3_per_ppb * species[i].molar_mass_g_mol * DW_UG_PER_G);
+                write_value(log->rows,
+                            *ppb * log->mol_m3_per_ppb * species[i].molar_mass_g_mol * DW_UG_PER_G);
             fputc('\n', log->rows);
         }
     }
