@@ -10,8 +10,8 @@
 /* An open system, for one thread at a time. */
 typedef struct dw_crs dw_crs;
 
-/* A named system is looked up in PROJ's database, which takes tens of milliseconds. One that is not
- * a map in metres is DW_BAD_INPUT. */
+/* A named system loads PROJ, which takes tens of milliseconds. One that is not a map in
+ * metres is DW_BAD_INPUT. */
 dw_status dw_crs_open(dw_georeference reference, dw_crs **crs, dw_error *error);
 void dw_crs_close(dw_crs *crs);
 

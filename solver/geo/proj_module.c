@@ -1,14 +1,12 @@
 /* Opens coordinate systems in PROJ, checks that they are maps in metres, and transforms points. */
 #include "solver/geo/proj_module.h"
 
-#include <geodesic.h>
 #include <math.h>
 #include <proj.h>
 #include <strings.h>
 
 #include "solver/base/memory.h"
 #include "solver/base/module.h"
-#include "solver/base/units.h"
 
 struct dw_proj {
     PJ_CONTEXT *context;
@@ -174,36 +172,4 @@ static bool is_meant_for(const dw_proj *self, dw_lat_lon place)
            fabs(remainder(place.longitude_deg - west - half_deg, 360)) < half_deg + margin_deg;
 }
 
-static struct geod_geodesic wgs84(void)
-{
-    struct geod_geodesic ellipsoid;
-    geod_init(&ellipsoid, DW_WGS84_RADIUS_M, 1 / DW_WGS84_INVERSE_FLATTENING);
-    return ellipsoid;
-}
-
-/* A position's distance and bearing are those of the geodesic from the site. */
-static dw_vec3 local_position(dw_lat_lon site, dw_lat_lon place)
-{
-    const struct geod_geodesic ellipsoid = wgs84();
-    double distance_m, bearing_deg;
-    geod_inverse(&ellipsoid, site.latitude_deg, site.longitude_deg, place.latitude_deg,
-                 place.longitude_deg, &distance_m, &bearing_deg, NULL);
-    const double bearing = bearing_deg * DW_RADIANS_PER_DEGREE;
-    return (dw_vec3){distance_m * sin(bearing), distance_m * cos(bearing), 0};
-}
-
-static dw_lat_lon local_place(dw_lat_lon site, dw_vec3 position_m)
-{
-    const double distance_m = hypot(position_m.x, position_m.y);
-    if (distance_m == 0)
-        return site;
-    const struct geod_geodesic ellipsoid = wgs84();
-    dw_lat_lon place;
-    geod_direct(&ellipsoid, site.latitude_deg, site.longitude_deg,
-                atan2(position_m.x, position_m.y) / DW_RADIANS_PER_DEGREE, distance_m,
-                &place.latitude_deg, &place.longitude_deg, NULL);
-    return place;
-}
-
-DW_MODULE(dw_proj_module) = {open_proj,    close_proj, wkt_of,         transform,
-                             is_meant_for, to_wkt,     local_position, local_place};
+DW_MODULE(dw_proj_module) = {open_proj, close_proj, wkt_of, transform, is_meant_for, to_wkt};

@@ -17,7 +17,4 @@ typedef struct {
     dw_vec3 (*transform)(const dw_proj *proj, bool to_map, dw_vec3 point);
     bool (*is_meant_for)(const dw_proj *proj, dw_lat_lon place);
     dw_status (*to_wkt)(const char *text, char **wkt, dw_error *error);
-    /* The local system, which is the azimuthal equidistant projection of WGS 84 about `site`. */
-    dw_vec3 (*local_position)(dw_lat_lon site, dw_lat_lon place);
-    dw_lat_lon (*local_place)(dw_lat_lon site, dw_vec3 position_m);
 } dw_proj_module;

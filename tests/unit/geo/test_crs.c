@@ -31,7 +31,7 @@ static double miss_m(dw_vec3 one_m, dw_vec3 other_m)
     return hypot(one_m.x - other_m.x, one_m.y - other_m.y);
 }
 
-/* Another reader of ground.nc has only the WKT. */
+/* PROJ, given the WKT, follows Karney's geodesics. */
 TEST(the_local_projection_is_that_of_its_wkt_from_pole_to_pole)
 {
     static const double latitudes_deg[] = {-90, -33.9, 0, 54, 89.99};
