@@ -181,6 +181,8 @@ static void find_section(dw_puffs *puffs, size_t index)
 void dw_puffs_index(dw_puffs *puffs)
 {
     dw_puffs_compact(puffs);
+    while (puffs->spare.count > puffs->list.count)
+        free(puffs->spare.items[--puffs->spare.count]);
     build_tree(puffs);
     for (size_t i = 0; puffs->rings > 1 && i < puffs->list.count; i++)
         find_section(puffs, i);

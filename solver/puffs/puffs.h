@@ -45,7 +45,7 @@ typedef struct {
     DW_ARRAY(dw_puff_loss) losses;
     DW_ARRAY(double) lost;
 
-    DW_ARRAY(dw_puff *) spare; /* the memory of those that were removed, for the next */
+    DW_ARRAY(dw_puff *) spare; /* the memory of removed puffs, for as many again as the list has */
 } dw_puffs;
 
 static inline dw_puff_grid dw_puffs_grid_over(const dw_base_mesh *base)
