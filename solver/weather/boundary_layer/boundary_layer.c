@@ -19,7 +19,8 @@
 
 /* Meander keeps an hour's sigma_v near 0.5 m/s in light winds, however weak the turbulence. Its
  * time scale is a quarter of the two-hour period that Hanna (1983) found. It is full up to the
- * first of these speeds, at the standard height, and gone at the second. */
+ * first of these speeds, at the standard height, and gone at the second; GRAL likewise ends it at
+ * 2.5 m/s. Meander at every speed, as in SCICHEM, fits Prairie Grass's maxima worse. */
 #define MEANDER_M_S 0.5
 #define MEANDER_S 1800.0
 #define STANDARD_HEIGHT_M 10.0
