@@ -18,6 +18,20 @@ install(FILES library/downwind.h library/example.c DESTINATION ${documents}/libr
 
 install(FILES README.md CHANGELOG.md LICENSE DESTINATION ${documents})
 install(DIRECTORY docs DESTINATION ${documents})
+# The manual links to these tables, so they keep their paths beside it.
+foreach(table
+        scenarios/mechanisms/cb6.def
+        scenarios/mechanisms/grs.def
+        solver/background/named.c
+        solver/chemistry/kpp/linker/host_models.c
+        solver/chemistry/kpp/syntax/limits.h
+        solver/chemistry/photolysis/photolysis_names.c
+        solver/scenario/derive/species/gases.c
+        solver/scenario/derive/species/voc.c
+        solver/weather/station/services.c)
+  cmake_path(GET table PARENT_PATH folder)
+  install(FILES ${table} DESTINATION ${documents}/${folder})
+endforeach()
 file(READ LICENSE licence)
 file(CONFIGURE OUTPUT copyright CONTENT "${licence}
 The dashboard includes other people's libraries and a font. Their licences are in

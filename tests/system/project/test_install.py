@@ -5,10 +5,12 @@ import os
 import re
 import shlex
 import subprocess
+from urllib.parse import urlsplit
 
 import pytest
 
 from support.installation import BUILD, FOR_MPIRUN, install, output_of
+from support.manual import PAGES
 from support.program import ROOT, downwind, run_scenario
 from support.run_folder import summary_in
 from support.scenarios import reacting_plume
@@ -58,6 +60,12 @@ def test_the_man_page_contains_all_of_the_help(prefix):
         for line in re.sub(r"^(Downwind:.*|Usage:|Options:|Commands:)", "", text,
                            flags=re.M).splitlines():
             assert " ".join(line.split()) in page
+
+
+def test_the_installed_manual_has_every_file_that_it_links_to(prefix):
+    targets = {(prefix / "share/doc/downwind" / page.name).parent / parts.path
+               for page in PAGES for parts in map(urlsplit, page.links()) if not parts.scheme}
+    assert [target for target in targets if not target.exists()] == []
 
 
 def test_the_library_exports_its_header_and_nothing_else(prefix):
