@@ -14,8 +14,8 @@ typedef struct {
 dw_route *dw_route_create(dw_comm *comm, const dw_route_end *ends, size_t count);
 void dw_route_destroy(dw_route *route);
 
-/* Collective. Copies each row of `size` bytes in `from` to its end in `to`. A rank that passes a
- * null `from` sends nothing, and leaves its rows' ends as they were. */
+/* Collective. Copies each row of `size` > 0 bytes in `from` to its end in `to`. A rank that passes
+ * a null `from` sends nothing, and leaves its rows' ends as they were. */
 void dw_route_send(const dw_route *route, const void *from, size_t size, void *to);
 
 /* Collective. Copies the other way, from the ends to the rows. */
