@@ -60,7 +60,7 @@ int64_t dw_limit_depth(const dw_limit_form *form, double duration_s)
     return (int64_t)fmin(in_run, (double)dw_limit_rank(form, (int64_t)in_year, form->joined_years));
 }
 
-/* The state is copied to be assessed, and the room for highs doubles as it grows. */
+/* The state is copied to be assessed or stored, and the room for highs doubles as it grows. */
 double dw_limit_bytes(const dw_limit_form *form, double duration_s)
 {
     const double other_values = 16;

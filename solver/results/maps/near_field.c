@@ -143,7 +143,7 @@ static void rearrange(const dw_near_points *before, const dw_near_points *now,
 }
 
 /* Collective. Replaces each tally of a mapped limit. */
-static void move_all(dw_tally move(const dw_pixels *, const dw_tally *), const dw_pixels *pixels,
+static void move_all(dw_tally move(const dw_pixels *, dw_tally *), const dw_pixels *pixels,
                      dw_tally *tallies, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

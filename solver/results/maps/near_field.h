@@ -1,9 +1,9 @@
 /* The points near the sources at which mapped limits are tallied, besides the pixels. Every rank
  * has the same ones.
  *
- * When the sources change, a new point
- * takes over the past of the nearest place. Points that no source needs any longer stay, as they
- * hold what it did; if those are too many, the ones with the lowest results go. */
+ * When the sources change, a new point takes over the past of the nearest place. Points that no
+ * source needs any longer stay, as they hold what it did; if those are too many, the ones with the
+ * lowest results go. */
 #pragma once
 
 #include "solver/results/maps/map_tally.h"

@@ -127,11 +127,7 @@ void dw_sampled_maps_add(dw_sampled_maps *sampled, const dw_maps *maps, double f
 
 dw_assessment *dw_sampled_maps_assess(const dw_sampled_maps *sampled, size_t limit, double time_s)
 {
-    dw_tally whole = dw_map_tally_gather(sampled->pixels, &sampled->tallies[limit]);
-    dw_assessment *found = DW_NEW(dw_assessment, whole.count);
-    dw_tally_assess(&whole, time_s, found);
-    dw_tally_destroy(&whole);
-    return found;
+    return dw_map_tally_assess(sampled->pixels, &sampled->tallies[limit], time_s);
 }
 
 dw_peak *dw_sampled_maps_peaks(const dw_sampled_maps *sampled, size_t layer)

@@ -199,11 +199,29 @@ def test_uniform_washout_on_an_adapted_mesh_gives_uniform_maps(tmp_path):
     assert not maps.HAZE_dry_deposition_kg_m2.any()
 
 
+# One tetrahedron, whose floor is the half of a square below its diagonal.
+CORNER_MESH = ("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 800 0 0\n3 0 800 0\n"
+               "4 0 0 800\n$EndNodes\n$Elements\n1\n1 4 0 1 2 3 4\n$EndElements\n")
+
+
+def test_limits_and_peaks_leave_fill_values_even_if_a_rank_has_no_pixels(tmp_path):
+    """Of the map's four tiles one lies outside the mesh, which leaves a rank without any."""
+    (tmp_path / "corner.msh").write_text(CORNER_MESH)
+    summary = run_scenario({"time": {"duration_s": 600}, "domain": {"mesh": "corner.msh"},
+                            "tracers": {"SMOKE": {}}, "background_ppb": {"SMOKE": 5},
+                            "limits": {"l": {"species": "SMOKE", "ppb": 4, "mean_min": 5,
+                                             "running": False}},
+                            "maps": {"cells": 16, "peaks": True}}, tmp_path / "out", ranks=4)
+    maps = maps_in(tmp_path / "out")
+    inside = np.where(maps.y + maps.x < 800, 1, np.nan)
+    np.testing.assert_allclose(maps.limit_l_ppb, 5 * inside)
+    np.testing.assert_allclose(maps.limit_l_exceedances, 2 * inside)
+    np.testing.assert_allclose(maps.SMOKE_peak_ppb, 5 * inside)
+    assert summary["limits"]["l"]["on_map"]["status"] == "exceeded"
+
+
 def test_a_mesh_that_is_not_a_box_leaves_fill_values(tmp_path):
-    """One tetrahedron, whose floor is the half of a square below its diagonal."""
-    (tmp_path / "corner.msh").write_text(
-        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 800 0 0\n3 0 800 0\n"
-        "4 0 0 800\n$EndNodes\n$Elements\n1\n1 4 0 1 2 3 4\n$EndElements\n")
+    (tmp_path / "corner.msh").write_text(CORNER_MESH)
     summary = run_scenario({"time": {"duration_s": 600}, "domain": {"mesh": "corner.msh"},
                             "tracers": {"SMOKE": {}}, "background_ppb": {"SMOKE": 5},
                             "deposition": DEPOSITION, "maps": {"cells": 8}}, tmp_path / "out")
