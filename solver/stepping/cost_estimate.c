@@ -18,6 +18,8 @@ enum {
 };
 enum { BYTES_PER_PIXEL_VALUE = 112, BYTES_PER_RECEPTOR_VALUE = 400, BYTES_PER_PEAK = 48 };
 
+enum { BYTES_PER_PIXEL = 120 }; /* its place and routes, and the rasters that write ground.nc */
+
 enum { BYTES_PER_SHOWN_VALUE = 48 }; /* while a field file is refined round the puffs */
 
 /* A source has about 100 puffs at a fineness of 1. This leaves room for a changing wind. */
@@ -47,13 +49,15 @@ double dw_cost_estimate_bytes(const dw_scenario *scenario, double cells)
         BYTES_PER_VALUE + washes_out * WET_BYTES_PER_VALUE +
         (scenario->time.integrator == DW_INTEGRATOR_THETA) * THETA_BYTES_PER_VALUE;
     const double values = (double)dw_transport_stride(scenario->species_count);
+    const double pixels = pow(scenario->maps.cells, 2);
     double pixel_values = 0;
     for (size_t i = 0; i < scenario->species_count; i++)
-        pixel_values += scenario->species[i].mapped * pow(scenario->maps.cells, 2);
+        pixel_values += scenario->species[i].mapped * pixels;
     const bool refines_files = dw_scenario_has_puffs(scenario) && scenario->output.puff_level > 0;
     return cells * (BYTES_PER_CELL + value_bytes * values) +
            refines_files * (BYTES_PER_SHOWN_VALUE * values) *
                (double)dw_puff_remap_max_cells((size_t)values) +
+           BYTES_PER_PIXEL * pixels +
            (BYTES_PER_PIXEL_VALUE + scenario->maps.peaks * BYTES_PER_PEAK) * pixel_values +
            BYTES_PER_RECEPTOR_VALUE * (double)scenario->receptor_count * values +
            dw_limits_bytes(scenario);

@@ -1,6 +1,7 @@
 """With little memory, a server or a batch job refuses or stops the run that needs more."""
 
 import os
+import re
 import resource
 import shutil
 
@@ -135,3 +136,19 @@ def test_a_field_file_of_many_species_is_refined_less(tmp_path):
                                         time={"duration_s": 600}), tmp_path / "out")
     added = len(read_field(tmp_path / "out")["level"]) - summary["cells"]
     assert 5000 < added < 2 * 6e6 / 400  # closing the mesh cuts some cells further
+
+
+@pytest.mark.parametrize("keys", [
+    {"maps": {"cells": 1024}, "deposition": {"SO2": {"dry_m_s": 0.01}}},
+    {"maps": {"cells": 512},
+     "limits": {"l": {"species": "SO2", "ppb": 1, "mean_min": 60, "running": True}}},
+], ids=["deposits", "a limit with 60 doses at each pixel"])
+def test_a_large_map_keeps_within_the_estimate(tmp_path, keys):
+    vent = {"time": {"duration_s": 120, "step_s": 60}, "domain": {"radius_m": 5000},
+            "weather": {"speed_m_s": 4, "from_deg": 250}, "adaptation": {"max_level": 0},
+            "sources": {"vent": {"position_m": [0, 0, 12], "rates_kg_h": {"SO2": 8}}},
+            "output": {"puff_level": 0}} | keys
+    checked = downwind("check", scenario_argument(vent, tmp_path / "vent.json")).stdout
+    estimate_bytes = 1e6 * int(re.search(r"memory +up to (\d+) MB", checked)[1])
+    used_bytes = run_scenario(vent, tmp_path / "out")["peak_rss_bytes"]
+    assert 0.5 * estimate_bytes < used_bytes < estimate_bytes
