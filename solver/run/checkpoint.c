@@ -4,7 +4,6 @@
  * sorted keys, in which every double has the 17 digits that give its bits back. */
 #include "solver/run/checkpoint.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -13,6 +12,7 @@
 
 #include "solver/base/clock.h"
 #include "solver/base/file.h"
+#include "solver/base/folder_list.h"
 #include "solver/base/limits.h"
 #include "solver/limits/gaps_json.h"
 #include "solver/puffs/serialization.h"
@@ -253,19 +253,17 @@ static dw_status read_manifest(const char *folder, json_t **record, dw_error *er
 
 static dw_status check_files(const char *folder, dw_error *error)
 {
-    DIR *listing = opendir(folder);
-    if (!listing)
-        return DW_FAIL(error, DW_BAD_INPUT, "cannot read %s: %s", folder, strerror(errno));
-    dw_status status = DW_OK;
-    for (const struct dirent *item; status == DW_OK && (item = readdir(listing));) {
-        DW_AUTO_FREE char *path = dw_path_join(folder, item->d_name);
+    DW_AUTO_FOLDER_LIST list = dw_folder_list_read(folder);
+    if (list.cause)
+        return DW_FAIL(error, DW_BAD_INPUT, "cannot read %s: %s", folder, strerror(list.cause));
+    for (size_t i = 0; i < list.count; i++) {
+        DW_AUTO_FREE char *path = dw_path_join(folder, list.names[i]);
         const int cause =
-            item->d_name[0] == '.' ? 0 : dw_file_digest_read(path, 1, &(dw_file_digest){0});
+            list.names[i][0] == '.' ? 0 : dw_file_digest_read(path, 1, &(dw_file_digest){0});
         if (cause)
-            status = DW_FAIL(error, DW_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
+            return DW_FAIL(error, DW_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
     }
-    closedir(listing);
-    return status;
+    return DW_OK;
 }
 
 dw_status dw_checkpoint_check_readable(const char *path, dw_error *error)
