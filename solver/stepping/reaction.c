@@ -73,11 +73,22 @@ dw_status dw_reaction_error_at_cell(dw_error *error, const dw_mesh *mesh, size_t
     return dw_error_prefix(error, "in the cell at (%g, %g, %g) m", at.x, at.y, at.z);
 }
 
-DW_KERNEL bool is_same_air(const dw_reaction *reaction, const double *ppb, const double *other_ppb)
+DW_KERNEL bool differs(double ppb, double other_ppb)
 {
+    return fabs(ppb - other_ppb) > SAME_AIR * other_ppb;
+}
+
+/* `*telltale` is the species to try first, which is the last that was found to differ. */
+DW_KERNEL bool is_same_air(const dw_reaction *reaction, const double *ppb, const double *other_ppb,
+                           size_t *telltale)
+{
+    if (differs(ppb[*telltale], other_ppb[*telltale]))
+        return false;
     for (size_t i = 0; i < reaction->reacting_count; i++)
-        if (fabs(ppb[i] - other_ppb[i]) > SAME_AIR * other_ppb[i])
+        if (differs(ppb[i], other_ppb[i])) {
+            *telltale = i;
             return false;
+        }
     return true;
 }
 
@@ -93,14 +104,15 @@ static void give_background(dw_reaction *reaction, const dw_state *state, size_t
 
 /* Fills the batch with cells from `cell` on, and returns the first that is left. While puffs carry
  * the plumes, most cells hold only the background, and just take its result. */
-DW_VECTOR_PATHS static size_t gather(dw_reaction *reaction, dw_state *state, size_t cell)
+DW_KERNEL size_t gather_lanes(int width, dw_reaction *reaction, dw_state *state, size_t cell)
 {
-    const size_t owned = state->mesh->owned_count, stride = state->stride;
-    size_t row = 0, listed_count = 0;
+    const size_t owned = state->mesh->owned_count;
+    const size_t stride = width < DW_MAX_WIDTH ? (size_t)width : state->stride;
+    size_t row = 0, listed_count = 0, telltale = 0;
     for (; cell < owned && row < BATCH_CELLS; cell++) {
         double *restrict ppb = state->ppb + cell * stride;
-        const bool is_background =
-            reaction->copies_background && is_same_air(reaction, ppb, reaction->background_ppb);
+        const bool is_background = reaction->copies_background &&
+                                   is_same_air(reaction, ppb, reaction->background_ppb, &telltale);
         if (is_background && memcmp(ppb, reaction->background_ppb, stride * sizeof *ppb) == 0) {
             memcpy(ppb, state->background_ppb, stride * sizeof *ppb);
             state->chemistry_steps_s[cell] = state->background_step_s;
@@ -110,9 +122,9 @@ DW_VECTOR_PATHS static size_t gather(dw_reaction *reaction, dw_state *state, siz
         reaction->cells[row] = cell;
         reaction->step_s[row] = state->chemistry_steps_s[cell];
         double *copy = reaction->ppb + row * reaction->stride;
-#pragma omp simd
-        for (size_t i = 0; i < stride; i++)
-            copy[i] = ppb[i];
+        for (size_t first = 0; first < stride; first += width)
+            DW_EACH_LANE (lane, width)
+                copy[first + lane] = ppb[first + lane];
         if (reaction->extents_ppb)
             memset(reaction->extents_ppb + row * reaction->extent_stride, 0,
                    reaction->extent_stride * sizeof(double));
@@ -127,22 +139,32 @@ DW_VECTOR_PATHS static size_t gather(dw_reaction *reaction, dw_state *state, siz
     return cell;
 }
 
+DW_VECTOR_PATHS static size_t gather(dw_reaction *reaction, dw_state *state, size_t cell)
+{
+    return DW_WITH_WIDTH(state->stride, gather_lanes, reaction, state, cell);
+}
+
 /* Writes the batch back to its cells, and leaves their gains in its place. */
-DW_VECTOR_PATHS static void scatter(dw_reaction *reaction, dw_state *state)
+DW_KERNEL void scatter_lanes(int width, dw_reaction *reaction, dw_state *state)
 {
     const size_t stride = state->stride;
     for (size_t row = 0; row < reaction->row_count; row++) {
         const size_t cell = reaction->cells[row];
         double *ppb = state->ppb + cell * stride, *copy = reaction->ppb + row * reaction->stride;
-#pragma omp simd
-        for (size_t i = 0; i < stride; i++) {
-            const double after = copy[i];
-            copy[i] = after - ppb[i];
-            ppb[i] = after;
-        }
+        for (size_t first = 0; first < stride; first += width)
+            DW_EACH_LANE (lane, width) {
+                const double after = copy[first + lane];
+                copy[first + lane] = after - ppb[first + lane];
+                ppb[first + lane] = after;
+            }
         state->chemistry_steps_s[cell] = reaction->step_s[row];
         reaction->volumes_m3[row] = state->mesh->volumes_m3[cell];
     }
+}
+
+DW_VECTOR_PATHS static void scatter(dw_reaction *reaction, dw_state *state)
+{
+    DW_WITH_WIDTH(state->stride, scatter_lanes, reaction, state);
 }
 
 static dw_status integrate(dw_reaction *reaction, const dw_mesh *mesh, dw_reactor_cells rows,
@@ -164,12 +186,12 @@ static dw_status react_counterfactual(dw_reaction *reaction, const dw_state *sta
     dw_reactor_cells rows = {reaction->ppb + lane, reaction->stride, step_s,
                              .list = reaction->listed};
     const size_t size = reaction->reacting_count * sizeof(double);
-    for (size_t row = 0; row < reaction->row_count; row++) {
+    for (size_t row = 0, telltale = 0; row < reaction->row_count; row++) {
         const size_t cell = reaction->cells[row], at = row * reaction->stride;
         step_s[row] = state->chemistry_steps_s[cell];
-        if (is_same_air(reaction, rows.ppb + at, state->ppb + cell * state->stride))
+        if (is_same_air(reaction, rows.ppb + at, state->ppb + cell * state->stride, &telltale))
             memcpy(rows.ppb + at, reaction->ppb + at, size);
-        else if (is_same_air(reaction, rows.ppb + at, reaction->background_ppb))
+        else if (is_same_air(reaction, rows.ppb + at, reaction->background_ppb, &telltale))
             memcpy(rows.ppb + at, state->background_ppb, size);
         else
             reaction->listed[rows.count++] = (int32_t)row;
