@@ -30,6 +30,8 @@ def test_shipped_scenarios_pass_from_any_folder(name, tmp_path):
 
 
 @pytest.mark.parametrize("keys, message", [
+    ({"chemistry": {"mechanism": "grs"}, "background_ppb": {"NOx": 9}},
+     "background_ppb.NOx: NOx is the sum of NO and NO2, so give those two apart"),
     ({"wind": {"sped_m_s": 3}}, 'wind.sped_m_s: unknown key; did you mean "speed_m_s"?'),
     ({"time": {}}, "time.duration_s: this key is missing"),
     ({"version": 2}, "version: 2 is newer"),

@@ -69,6 +69,8 @@ dw_status dw_species_table_find(const dw_species_table *table, const char *name,
             error, place,
             "NOx needs the species NO and NO2; choose a chemistry.mechanism that has "
             "them, such as \"grs\", or add them to tracers");
+    if (found->count == 2)
+        return DW_KEY_FAIL(error, place, "NOx is the sum of NO and NO2, so give those two apart");
     json_t *known = json_array();
     if (takes_nox && (json_object_get(table->indices, "NO2") || strcasecmp(name, DW_NOX) == 0))
         json_array_append_new(known, json_string(DW_NOX));
