@@ -33,6 +33,15 @@ DW_KERNEL face_view face_of(int width, const kernel_args *args, size_t position,
                        args->factors + (size_t)args->sweep.neighbours[at] * width, signs[face % 2]};
 }
 
+/* A cell has about two faces to itself, and they lie in the cells' order. */
+DW_KERNEL void prefetch(int width, const kernel_args *args, size_t position)
+{
+    const size_t at = (size_t)args->sweep.face_pass.items[position] * width;
+    dw_sweep_prefetch(width, args->ppb + at, sizeof(double));
+    dw_sweep_prefetch(width, args->factors + at, sizeof(float));
+    dw_sweep_prefetch(width, args->fluxes + 2 * at, 2 * sizeof(float));
+}
+
 /* It ignores the NaN of 0/0. */
 DW_KERNEL float at_most_one(float share)
 {
@@ -47,6 +56,8 @@ DW_KERNEL bool find_factors(int width, int face_count, const kernel_args *args, 
 {
     const size_t cell = args->sweep.face_pass.items[position];
     const float m3_s = (float)(args->volumes_m3[cell] * args->per_s);
+    if (!is_round)
+        prefetch(width, args, position);
     float inflow[DW_MAX_WIDTH] = {0}, outflow[DW_MAX_WIDTH] = {0}, sure[DW_MAX_WIDTH] = {0};
     DW_UNROLLED
     for (int k = 0; k < face_count; k++) {
@@ -128,6 +139,7 @@ DW_KERNEL void update_cell(int width, int face_count, const kernel_args *args, s
 {
     const size_t cell = args->sweep.face_pass.items[position];
     const float *own = args->factors + cell * width;
+    prefetch(width, args, position);
     double gain[DW_MAX_WIDTH] = {0}, *ppb = args->ppb + cell * width;
     DW_UNROLLED
     for (int k = 1; k < face_count; k++) {
