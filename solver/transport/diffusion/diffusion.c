@@ -13,8 +13,7 @@
 
 enum { STAGES_PER_POLL = 8 };
 
-/* Round-off grows faster than the square of the stages. With these it is under 1e-3 of the excess.
- */
+/* Round-off grows faster than the square of the stages. These keep it under 1e-3 of the excess. */
 enum { MOST_STAGES = 128 };
 
 /* Returns the fewest that are stable, which s are while step * decay <= (s^2 + s - 2) / 2. */

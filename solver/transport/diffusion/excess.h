@@ -1,8 +1,7 @@
 /* The values from which diffusion finds its fluxes: excesses over the background, as floats.
  *
  * Rounding them costs no mass, since a face has one flux for both its cells, and the cells add
- * their fluxes as doubles. The background is exactly zero, so a faint plume keeps all its digits.
- */
+ * their fluxes as doubles. The background is exactly zero, so a faint plume loses no digits. */
 #pragma once
 
 #include <math.h>

@@ -5,6 +5,8 @@
 
 #include "solver/transport/kernel/least_squares.h"
 
+enum { AHEAD_BYTES = 8192 }; /* of prefetching */
+
 /* The boundary condition is zero flux, so the normal gradient at a boundary node is held at zero; a
  * one-sided fit is unstable. Returns 0 for each axis so held, else 1. On a wall, which may face any
  * way, all are held. */
@@ -209,6 +211,10 @@ DW_KERNEL void find_fluxes(int width, const dw_flux_stencil *stencil, const floa
         const float *first = at_nodes + (size_t)dw_conductance_node(mesh, face, 0) * width;
         const float *second = at_nodes + (size_t)dw_conductance_node(mesh, face, 1) * width;
         const float *third = at_nodes + (size_t)dw_conductance_node(mesh, face, 2) * width;
+        dw_sweep_prefetch(width, left, sizeof *left);
+        dw_prefetch(mesh->corners[face.left], AHEAD_BYTES);
+        dw_prefetch(by, AHEAD_BYTES);
+        dw_prefetch(fluxes + i * width, AHEAD_BYTES);
         DW_EACH_LANE (lane, width)
             fluxes[i * width + lane] = by->across * (right[lane] - left[lane]) +
                                        (by->along[0] * (second[lane] - first[lane]) +

@@ -33,7 +33,7 @@ DW_KERNEL face_view face_of(int width, const kernel_args *args, size_t position,
                        args->factors + (size_t)args->sweep.neighbours[at] * width, signs[face % 2]};
 }
 
-/* A cell has about two faces to itself, and they lie in the cells' order. */
+/* There are about two faces for each cell, and they lie in the cells' order. */
 DW_KERNEL void prefetch(int width, const kernel_args *args, size_t position)
 {
     const size_t at = (size_t)args->sweep.face_pass.items[position] * width;
