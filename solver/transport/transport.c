@@ -20,7 +20,6 @@ struct dw_transport {
     uint64_t mixing_revision;
     double fastest_dry_m_s;
     dw_diffusion_operator *diffusion; /* null without diffusion or dry deposition */
-    dw_excess excess;                 /* its work space */
 };
 
 size_t dw_transport_stride(size_t species_count)
@@ -69,27 +68,28 @@ static void apply_new_flows(dw_transport *transport)
 static void allocate_workspace(dw_transport *transport)
 {
     const dw_mesh *mesh = transport->mesh;
-    if (transport->diffusion && transport->excess.width == 0)
-        transport->excess = dw_excess_create(mesh, block_width(transport));
     if (transport->block.width > 0)
         return;
     const size_t width = block_width(transport);
     transport->block = (dw_species_block){
         .width = (int)width,
         .ppb = transport->stride > width ? DW_NEW(double, width * mesh->cell_count) : NULL,
+        .cell_work = {DW_NEW(double, width * mesh->cell_count),
+                      DW_NEW(double, width * mesh->cell_count)},
         .node_work = DW_NEW(double, 2 * width * mesh->node_count),
         .face_work = DW_NEW(double, width *(transport->advection.slots.count + 1)),
-        .departure_ppb = transport->advection.clean.departure_ppb,
+        .negligible_ppb = transport->advection.clean.tolerance_ppb,
     };
 }
 
 void dw_transport_free_workspace(dw_transport *transport)
 {
     free(transport->block.ppb);
+    free(transport->block.cell_work[0]);
+    free(transport->block.cell_work[1]);
     free(transport->block.node_work);
     free(transport->block.face_work);
     transport->block = (dw_species_block){0};
-    dw_excess_destroy(&transport->excess);
 }
 
 void dw_transport_destroy(dw_transport *transport)
@@ -149,8 +149,9 @@ dw_status dw_transport_plan(dw_transport *transport, double step_s, int *substep
     apply_new_flows(transport);
     const double courant = step_s * transport->fastest_outflow_per_s;
     double needed = dw_max(1, ceil(courant / DW_MAX_COURANT));
-    if (transport->diffusion)
-        needed = dw_max(needed, dw_diffusion_steps(transport->diffusion, step_s));
+    while (transport->diffusion && needed <= DW_TRANSPORT_MOST_SUBSTEPS &&
+           dw_diffusion_stages(transport->diffusion, step_s / needed) > DW_MAX_SUBSTEPS)
+        needed *= 2;
     if (needed > DW_TRANSPORT_MOST_SUBSTEPS)
         return DW_FAIL(error, DW_BAD_INPUT,
                        "wind and diffusion need %.3g sub-steps in a step of %g s, and the limit "
@@ -179,19 +180,16 @@ static void step_block(dw_transport *transport, const dw_species_block *block, d
                        double step_s, bool is_euler)
 {
     dw_advection_find_clean_air(&transport->advection, block, boundary.background_ppb);
-    const dw_diffusion_operator *diffusion = transport->diffusion;
-    dw_excess *excess = &transport->excess;
-    if (diffusion)
-        dw_excess_choose_units(excess, transport->mesh->comm, block, &boundary, step_s);
     /* Forward Euler takes both fluxes from the values at the start. */
-    if (diffusion && is_euler)
-        dw_excess_convert(excess, block->ppb, transport->mesh->owned_count, excess->in_cells[0]);
+    if (transport->diffusion && is_euler)
+        memcpy(block->cell_work[0], block->ppb,
+               (size_t)transport->mesh->owned_count * block->width * sizeof(double));
     if (transport->fastest_outflow_per_s > 0)
         dw_advection_step(&transport->advection, block, boundary, step_s, !is_euler);
-    if (diffusion && is_euler)
-        dw_diffusion_apply_fluxes(diffusion, excess, block->ppb, boundary, step_s, 1);
-    else if (diffusion)
-        dw_diffusion_step(diffusion, excess, block->ppb, boundary, step_s);
+    if (transport->diffusion && is_euler)
+        dw_diffusion_apply_fluxes(transport->diffusion, block, boundary, step_s, 1);
+    else if (transport->diffusion)
+        dw_diffusion_step(transport->diffusion, block, boundary, step_s);
 }
 
 static void copy_block(double *to, size_t to_stride, const double *from, size_t from_stride,

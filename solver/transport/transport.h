@@ -38,8 +38,8 @@ dw_outflows dw_transport_outflows(dw_transport *transport);
 enum { DW_TRANSPORT_MOST_SUBSTEPS = 100000000 };
 
 /* Collective. Finds the fewest equal sub-steps of `step_s` that meet the CFL condition: a Courant
- * number of at most DW_MAX_COURANT. It takes more if one would need too many stages of RKL2,
- * and fails beyond DW_TRANSPORT_MOST_SUBSTEPS. */
+ * number of at most DW_MAX_COURANT. It takes more if one would need over DW_MAX_SUBSTEPS stages of
+ * RKL2, and fails beyond DW_TRANSPORT_MOST_SUBSTEPS. */
 dw_status dw_transport_plan(dw_transport *transport, double step_s, int *substeps, dw_error *error);
 
 /* How much of an owned cell's emissions in a sub-step should go into dw_transport_advance, from 0

@@ -41,7 +41,7 @@ static void set_backgrounds(dw_clean_air *clean, int width, const double *backgr
 static void set_tolerances(dw_clean_air *clean, dw_comm *comm, int width, const departures *by_run,
                            int32_t run_count)
 {
-    double *most_ppb = memset(clean->departure_ppb, 0, sizeof clean->departure_ppb);
+    double most_ppb[DW_MAX_WIDTH] = {0};
     for (int32_t run = 0; run < run_count; run++)
         for (int i = 0; i < DW_MAX_WIDTH; i++)
             most_ppb[i & (width - 1)] = dw_max(most_ppb[i & (width - 1)], by_run[run].ppb[i]);

@@ -26,7 +26,6 @@ typedef DW_ARRAY(dw_batch_link) dw_batch_links;
 /* Zeroed, it is ready for any one mesh. */
 typedef struct {
     double background_ppb[DW_MAX_WIDTH], tolerance_ppb[DW_MAX_WIDTH];
-    double departure_ppb[DW_MAX_WIDTH];      /* the greatest from the background, by lane */
     dw_batch_work *work;                     /* by batch */
     dw_batch_links node_links, update_links; /* empty until many batches are clean */
 } dw_clean_air;

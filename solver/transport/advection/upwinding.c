@@ -38,7 +38,7 @@ DW_KERNEL void face_pass_regular(int width, const kernel_args *args, size_t posi
 {
     const double *mean = args->ppb + (size_t)args->cells[position] * width,
                  *rates = args->rates + first;
-    dw_sweep_prefetch(width, mean, sizeof *mean);
+    dw_sweep_prefetch(width, mean);
     double deltas[DW_CORNERS * DW_MAX_WIDTH], limiter[DW_MAX_WIDTH], predicted[DW_MAX_WIDTH];
     reconstruct(width, DW_CORNERS, args, position, first, deltas, limiter);
     DW_EACH_LANE (lane, width) {

@@ -5,16 +5,18 @@
 #pragma once
 
 #include "solver/transport/diffusion/diffusion_operator.h"
+#include "solver/transport/kernel/boundary.h"
+#include "solver/transport/kernel/species_block.h"
 
-/* Returns the fewest steps into which `duration_s` must be cut, as a double since it may be huge.
- */
-double dw_diffusion_steps(const dw_diffusion_operator *diffusion, double duration_s);
+/* Returns the fewest stages that are stable for `step_s`, as a double since it may be huge. */
+double dw_diffusion_stages(const dw_diffusion_operator *diffusion, double step_s);
 
-/* Collective. Advances `ppb` by one RKL2 step. `excess` has its units for that step. */
-void dw_diffusion_step(const dw_diffusion_operator *diffusion, const dw_excess *excess, double *ppb,
+/* Collective. Takes one RKL2 step. */
+void dw_diffusion_step(const dw_diffusion_operator *diffusion, const dw_species_block *block,
                        dw_boundary boundary, double step_s);
 
-/* Collective. Advances `ppb` by the limited fluxes of the values in excess->in_cells[0]: alone, a
+/* Collective. Advances the block by the limited fluxes of the values in its cell_work[0]: alone, a
  * forward Euler step. For `rounds`, see dw_positivity_limiter_apply. */
-void dw_diffusion_apply_fluxes(const dw_diffusion_operator *diffusion, const dw_excess *excess,
-                               double *ppb, dw_boundary boundary, double step_s, int rounds);
+void dw_diffusion_apply_fluxes(const dw_diffusion_operator *diffusion,
+                               const dw_species_block *block, dw_boundary boundary, double step_s,
+                               int rounds);

@@ -1,24 +1,20 @@
 /* The discrete diffusion operator as a sparse matrix, with one row for each cell.
  *
- * The inner RKL2 stages need only each cell's rate of change. A row gives it in one pass, where the
- * fluxes take two. */
+ * The inner RKL2 stages need only each cell's rate of change. A row gives it with eight products,
+ * where the fluxes take twelve. */
 #pragma once
 
 #include "solver/transport/diffusion/flux_stencil.h"
 
-/* A row has one entry for each face of its cell. The cell's rate of change is the sum, over its
- * neighbours and nodes, of rate times difference. Its nodes are its corners, then any others on its
- * faces, then padding with no rate until there are as many as faces. */
-typedef struct {
-    float neighbour_per_s, node_per_s;
-} dw_row_entry;
-
+/* The flux into a cell is the sum, over its neighbours and nodes, of conductance times difference.
+ * Its nodes are its corners, then any others on its faces, then padding with no conductance until
+ * there are as many as faces. */
 typedef struct {
     dw_flux_stencil stencil;
-    dw_row_entry *entries;      /* by cell face, in the sweep's order */
+    float *node_conductances;   /* by cell face, in the sweep's order */
     dw_node_index *other_nodes; /* likewise, but without the first four of each cell */
 
-    /* Bounds on the eigenvalues: each row's, by position, and the greatest over all ranks. */
+    /* Bounds on the eigenvalues: each row's, by cell, and the greatest over all ranks. */
     float *decays_per_s;
     double fastest_decay_per_s;
 } dw_diffusion_operator;

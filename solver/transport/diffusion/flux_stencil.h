@@ -5,21 +5,9 @@
  * cells of any shape, which a two-point flux is not. */
 #pragma once
 
-#include "solver/transport/diffusion/excess.h"
+#include "solver/transport/kernel/lanes.h"
 #include "solver/transport/kernel/sweep.h"
 #include "solver/weather/atmosphere.h"
-
-/* The flux into a face's left cell, in m3/s, for a unit excess of the right cell over it, and of
- * the face's second and third nodes over its first. */
-typedef struct {
-    float across, along[2];
-} dw_conductance;
-
-/* Returns a face's node `i` of three, in the order that its conductance has them. */
-DW_KERNEL dw_node_index dw_conductance_node(const dw_mesh *mesh, dw_face face, int i)
-{
-    return mesh->corners[face.left][dw_leaf_side_corners[face.side][i]];
-}
 
 typedef struct {
     const dw_mesh *mesh;
@@ -29,11 +17,16 @@ typedef struct {
      * share theirs with others. */
     float *node_weights;
     int32_t *first_weights;
-    float *node_magnitudes; /* the sum of each node's weights' magnitudes */
+    double *node_magnitudes; /* the sum of each node's weights' magnitudes */
+    double *ground_areas_m2; /* from the first face on the ground */
 
-    dw_conductance *conductances; /* by face, up to the boundary */
-    uint32_t *cell_faces; /* in the sweep's order: twice the face, plus 1 from its right cell */
-    double *ground_per_m; /* by face on the ground: its area over its cell's volume */
+    /* Conductances, by cell face in the sweep's order: the flux into the cell, in m3/s, for a unit
+     * excess of the neighbour over it, and of the face's second and third nodes over its first. A
+     * face's two cells have exactly opposite ones, so rounding them to floats costs no mass. They
+     * are zero on the boundary. */
+    float *across, *along; /* one and two entries for each */
+
+    dw_node_index *face_nodes; /* of the cells with more than four faces */
 } dw_flux_stencil;
 
 /* The diffusivity starts at zero. `mesh` and `sweep` must outlive the stencil. */
@@ -44,8 +37,50 @@ void dw_flux_stencil_set(dw_flux_stencil *stencil, const dw_atmosphere *atmosphe
 
 /* Fits the nodes of one batch of the sweep. */
 void dw_flux_stencil_fit_nodes(int width, const dw_flux_stencil *stencil, size_t batch,
-                               const float *values, float *at_nodes);
+                               const double *values, double *at_nodes);
 
-/* Collective. Finds the fluxes of the values in in_cells[0]: into each face's left cell, in units
- * times m3/s. They are zero on the boundary. */
-void dw_flux_stencil_find_fluxes(const dw_flux_stencil *stencil, const dw_excess *excess);
+/* The nodes of face k of a cell with four faces are its corners but for k, in their order. Those of
+ * other cells' faces are as the mesh lists them. */
+DW_KERNEL int dw_flux_stencil_corner(int face, int node)
+{
+    return node + (node >= face);
+}
+
+/* A cell with more than four faces has at least three more, so this leaves room for all its nodes.
+ */
+enum { DW_NODES_PER_EXTRA_FACE = 7 };
+
+/* Returns the three nodes of each face of such a cell. */
+DW_KERNEL dw_node_index *dw_flux_stencil_face_nodes(const dw_flux_stencil *stencil, size_t position)
+{
+    return stencil->face_nodes +
+           DW_NODES_PER_EXTRA_FACE * dw_sweep_extra_faces(stencil->sweep, position);
+}
+
+/* Computes fluxes[face * width + lane] into the cell at `position`, in ppb m3/s. */
+DW_KERNEL void dw_flux_stencil_apply(int width, int face_count, const dw_flux_stencil *stencil,
+                                     size_t position, const double *values, const double *at_nodes,
+                                     double *restrict fluxes)
+{
+    const dw_mesh *mesh = stencil->mesh;
+    const size_t cell = stencil->sweep->face_pass.items[position];
+    const size_t first = stencil->sweep->first_face[position];
+    const double *own = values + cell * width;
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++) {
+        const double *beyond = values + (size_t)stencil->sweep->neighbours[first + k] * width;
+        const double *on[3];
+        DW_UNROLLED
+        for (int i = 0; i < 3; i++) {
+            const size_t node = face_count == DW_CORNERS
+                                    ? mesh->corners[cell][dw_flux_stencil_corner(k, i)]
+                                    : dw_flux_stencil_face_nodes(stencil, position)[3 * k + i];
+            on[i] = at_nodes + node * width;
+        }
+        const float *along = stencil->along + 2 * (first + k);
+        DW_EACH_LANE (lane, width)
+            fluxes[k * width + lane] =
+                stencil->across[first + k] * (beyond[lane] - own[lane]) +
+                (along[0] * (on[1][lane] - on[0][lane]) + along[1] * (on[2][lane] - on[0][lane]));
+    }
+}

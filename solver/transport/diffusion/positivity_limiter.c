@@ -1,189 +1,266 @@
-/* Finds the factors that keep each cell non-negative, and applies the limited fluxes. */
+/* Finds the factors that keep each cell non-negative, and applies the limited fluxes.
+ *
+ * Each pass computes a cell's fluxes anew, as storing them would double the work space. */
 #include "solver/transport/diffusion/positivity_limiter.h"
+
+#include <math.h>
 
 /* A cell counts as stiff if the step times its row's bound on the eigenvalues is above this. Under
  * a hundredth of a contrast passes right through any other cell, so it takes no rounds. */
 #define STIFF_ABOVE 0.25
 
-/* The floats' round-off in a cell's sums is below this share of them. */
-#define ROUND_OFF 0x1p-18F
+/* The rounds read these rows of a cell whose factors may rise, in shares of its outflow: its
+ * content, the factor beyond which it has nothing to gain, and each face's inflow. */
+enum { CONTENT, ENOUGH, INFLOWS };
 
-/* A copy on the stack stays in registers. */
+/* There is room to keep the rows of about a quarter of the cells. Any others are found anew in each
+ * round, which bounds the memory. */
+static const double KEPT_ROWS_PER_CELL = 1.5;
+
 typedef struct {
-    dw_sweep sweep;
-    const uint32_t *cell_faces;
-    const double *volumes_m3;
-    const float *decays_per_s, *fluxes;
-    float *factors, stiff_per_s;
-    double *ppb;
-    double step_s, per_s, unit_ppb[DW_MAX_WIDTH], per_ppb[DW_MAX_WIDTH];
+    int32_t position;
+    const double *rows; /* null if they are not kept */
+} pending_cell;
+
+typedef struct {
+    DW_ARRAY(pending_cell) cells;
+    double *rows;
+    size_t value_count, capacity;
+} pending_list;
+
+/* Amounts are in ppb m3/s, and the content counts as spread over the step. */
+typedef struct {
+    double fluxes[DW_MAX_CELL_FACES * DW_MAX_WIDTH]; /* inwards */
+    double content[DW_MAX_WIDTH], outflow[DW_MAX_WIDTH], enough[DW_MAX_WIDTH];
+} cell_balance;
+
+typedef struct {
+    const dw_flux_stencil *stencil;
+    const float *decays_per_s;
+    const double *values, *negligible_ppb;
+    double *at_nodes, *ppb, *factors;
+    double step_s;
 } kernel_args;
 
-/* What a cell finds at one of its faces. */
-typedef struct {
-    const float *fluxes, *factors_beyond;
-    float inwards; /* the sign of the fluxes into the cell */
-} face_view;
-
-DW_KERNEL face_view face_of(int width, const kernel_args *args, size_t position, int k)
+/* Returns where to keep the cell's rows, or null if there is no room. */
+static double *add_pending(pending_list *pending, size_t position, size_t value_count)
 {
-    static const float signs[] = {1, -1};
-    const size_t at = (size_t)args->sweep.first_face[position] + k, face = args->cell_faces[at];
-    return (face_view){args->fluxes + face / 2 * width,
-                       args->factors + (size_t)args->sweep.neighbours[at] * width, signs[face % 2]};
+    double *rows = NULL;
+    if (pending->value_count + value_count <= pending->capacity) {
+        rows = pending->rows + pending->value_count;
+        pending->value_count += value_count;
+    }
+    DW_PUSH(&pending->cells, (pending_cell){(int32_t)position, rows});
+    return rows;
 }
 
-/* There are about two faces for each cell, and they lie in the cells' order. */
-DW_KERNEL void prefetch(int width, const kernel_args *args, size_t position)
+DW_KERNEL size_t cell_at(const kernel_args *args, size_t position)
 {
-    const size_t at = (size_t)args->sweep.face_pass.items[position] * width;
-    dw_sweep_prefetch(width, args->ppb + at, sizeof(double));
-    dw_sweep_prefetch(width, args->factors + at, sizeof(float));
-    dw_sweep_prefetch(width, args->fluxes + 2 * at, 2 * sizeof(float));
+    return args->stencil->sweep->face_pass.items[position];
 }
 
-/* It ignores the NaN of 0/0. */
-DW_KERNEL float at_most_one(float share)
+DW_KERNEL const double *factors_beyond(int width, const kernel_args *args, size_t position,
+                                       int face)
 {
-    return share < 1 ? share : 1;
+    const dw_sweep *sweep = args->stencil->sweep;
+    return args->factors +
+           (size_t)sweep->neighbours[(size_t)sweep->first_face[position] + face] * width;
 }
 
-/* Finds a cell's next factors: from its content alone, or in a round also from its neighbours'
- * factors. Returns whether the cell is stiff, and any may yet rise by enough to pass one unit.
- * Amounts are in units times m3/s, and the content counts as spread over the step. */
-DW_KERNEL bool find_factors(int width, int face_count, const kernel_args *args, size_t position,
-                            bool is_round, float *next)
+DW_KERNEL void find_balance(int width, int face_count, const kernel_args *args, size_t position,
+                            cell_balance *restrict balance)
 {
-    const size_t cell = args->sweep.face_pass.items[position];
-    const float m3_s = (float)(args->volumes_m3[cell] * args->per_s);
-    if (!is_round)
-        prefetch(width, args, position);
-    float inflow[DW_MAX_WIDTH] = {0}, outflow[DW_MAX_WIDTH] = {0}, sure[DW_MAX_WIDTH] = {0};
+    const size_t cell = cell_at(args, position);
+    double net[DW_MAX_WIDTH] = {0}, gross[DW_MAX_WIDTH] = {0};
+    dw_flux_stencil_apply(width, face_count, args->stencil, position, args->values, args->at_nodes,
+                          balance->fluxes);
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++)
+        DW_EACH_LANE (lane, width) {
+            const double flux = balance->fluxes[k * width + lane];
+            net[lane] = k ? net[lane] + flux : flux;
+            gross[lane] = k ? gross[lane] + fabs(flux) : fabs(flux);
+        }
+    const double m3_s = args->stencil->mesh->volumes_m3[cell] * (1 / args->step_s);
+    DW_EACH_LANE (lane, width) {
+        const double content = balance->content[lane] = args->ppb[cell * width + lane] * m3_s;
+        const double outflow = balance->outflow[lane] = (gross[lane] - net[lane]) / 2;
+        balance->enough[lane] =
+            outflow + dw_min(content + net[lane], 0) - args->negligible_ppb[lane] * m3_s;
+    }
+}
+
+DW_KERNEL void fill_rows(int width, int face_count, const cell_balance *balance,
+                         double *restrict rows)
+{
+    double per_outflow[DW_MAX_WIDTH];
+    DW_EACH_LANE (lane, width) {
+        const double content = balance->content[lane], enough = balance->enough[lane];
+        per_outflow[lane] = 1 / balance->outflow[lane];
+        rows[CONTENT * width + lane] = content * per_outflow[lane];
+        rows[ENOUGH * width + lane] = content < enough ? enough * per_outflow[lane] : 0;
+    }
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++)
+        DW_EACH_LANE (lane, width)
+            rows[(INFLOWS + k) * width + lane] =
+                dw_max(balance->fluxes[k * width + lane], 0) * per_outflow[lane];
+}
+
+/* Sets a cell's factors from its content alone; dw_min ignores the NaN of 0/0. */
+DW_KERNEL void find_first_factor(int width, int face_count, const kernel_args *args,
+                                 size_t position, pending_list *pending)
+{
+    const size_t cell = cell_at(args, position);
+    cell_balance balance;
+    find_balance(width, face_count, args, position, &balance);
+    dw_sweep_prefetch(width, args->values + cell * width);
+    DW_EACH_LANE (lane, width)
+        args->factors[cell * width + lane] =
+            dw_min(balance.content[lane] / balance.outflow[lane], 1);
+    if (args->step_s * args->decays_per_s[cell] <= STIFF_ABOVE)
+        return;
+    int64_t may_rise = 0;
+    DW_ANY_LANE (lane, width, may_rise)
+        may_rise |= balance.content[lane] < balance.enough[lane];
+    double *rows =
+        may_rise ? add_pending(pending, position, (size_t)(INFLOWS + face_count) * width) : NULL;
+    if (rows)
+        fill_rows(width, face_count, &balance, rows);
+}
+
+/* Puts a cell's next factors in `raised`. Returns whether they may rise again. */
+DW_KERNEL bool raise_factor(int width, int face_count, const kernel_args *args, pending_cell cell,
+                            double *restrict raised)
+{
+    double found[(INFLOWS + DW_MAX_CELL_FACES) * DW_MAX_WIDTH];
+    const double *rows = cell.rows ? cell.rows : found;
+    if (!cell.rows) {
+        cell_balance balance;
+        find_balance(width, face_count, args, cell.position, &balance);
+        fill_rows(width, face_count, &balance, found);
+    }
+    double sure[DW_MAX_WIDTH];
+    DW_EACH_LANE (lane, width)
+        sure[lane] = rows[CONTENT * width + lane];
     DW_UNROLLED
     for (int k = 0; k < face_count; k++) {
-        const face_view face = face_of(width, args, position, k);
-        DW_EACH_LANE (lane, width) {
-            const float flux = face.inwards * face.fluxes[lane], in = flux > 0 ? flux : 0;
-            inflow[lane] = k ? inflow[lane] + in : in;
-            outflow[lane] = k ? outflow[lane] + (in - flux) : in - flux;
-            if (is_round)
-                sure[lane] += in * face.factors_beyond[lane];
-        }
+        const double *beyond = factors_beyond(width, args, cell.position, k);
+        DW_EACH_LANE (lane, width)
+            sure[lane] += rows[(INFLOWS + k) * width + lane] * beyond[lane];
     }
-    float enough[DW_MAX_WIDTH];
-    DW_EACH_LANE (lane, width) {
-        const float content =
-            m3_s * dw_excess_flush((float)(args->ppb[cell * width + lane] * args->per_ppb[lane]));
-        const float per_outflow = (1 - ROUND_OFF) / outflow[lane];
-        const float factor = args->factors[cell * width + lane];
-        const float raised = at_most_one((is_round ? content + sure[lane] : content) * per_outflow);
-        enough[lane] = at_most_one((content + inflow[lane] - m3_s) * per_outflow);
-        next[lane] = !is_round || factor < enough[lane] ? raised : factor;
+    const double *factors = args->factors + cell_at(args, cell.position) * width;
+    int64_t may_rise = 0;
+    DW_ANY_LANE (lane, width, may_rise) {
+        const double enough = rows[ENOUGH * width + lane], more = dw_min(sure[lane], 1);
+        raised[lane] = factors[lane] < enough ? more : factors[lane];
+        may_rise |= raised[lane] < enough;
     }
-    int may_rise = 0;
-    if (is_round || args->decays_per_s[position] > args->stiff_per_s)
-        DW_ANY_LANE (lane, width, may_rise)
-            may_rise |= next[lane] < enough[lane];
     return may_rise;
 }
 
-/* Collective. Lists the positions whose factors may rise, and returns their number. */
-DW_KERNEL size_t find_first_factors(int width, const dw_mesh *mesh, const kernel_args *args,
-                                    int32_t *pending)
+DW_KERNEL void update_cell(int width, int face_count, const kernel_args *args, size_t position)
 {
-    size_t count = 0;
-    for (int32_t position = 0, owned = mesh->owned_count; position < owned; position++) {
-        float *factors = args->factors + (size_t)args->sweep.face_pass.items[position] * width;
-        pending[count] = position;
-        count += DW_WITH_FACE_COUNT(&args->sweep, position, width, find_factors, args, position,
-                                    false, factors);
+    const size_t cell = cell_at(args, position);
+    double fluxes[DW_MAX_CELL_FACES * DW_MAX_WIDTH], gain[DW_MAX_WIDTH] = {0};
+    dw_flux_stencil_apply(width, face_count, args->stencil, position, args->values, args->at_nodes,
+                          fluxes);
+    DW_UNROLLED
+    for (int k = 0; k < face_count; k++) {
+        const double *own = args->factors + cell * width,
+                     *beyond = factors_beyond(width, args, position, k);
+        DW_EACH_LANE (lane, width) {
+            const double flux = fluxes[k * width + lane], inwards = beyond[lane],
+                         outwards = own[lane];
+            const double limited = flux * (flux > 0 ? inwards : outwards);
+            gain[lane] = k ? gain[lane] + limited : limited;
+        }
     }
-    dw_halo_update(mesh->halo, (dw_array_ref){args->factors, width * sizeof(float)});
-    return count;
+    const double s_per_m3 = args->step_s / args->stencil->mesh->volumes_m3[cell];
+    double *ppb = args->ppb + cell * width;
+    dw_sweep_prefetch(width, args->values + cell * width);
+    dw_sweep_prefetch(width, args->factors + cell * width);
+    DW_EACH_LANE (lane, width)
+        ppb[lane] = dw_drop_negligible(ppb[lane] + s_per_m3 * gain[lane]);
+}
+
+/* Collective. */
+DW_KERNEL void find_first_factors(int width, const kernel_args *args, dw_array_ref values,
+                                  pending_list *pending)
+{
+    dw_halo *halo = args->stencil->mesh->halo;
+    const dw_sweep *sweep = args->stencil->sweep;
+    const int32_t *first = sweep->face_pass.first;
+    dw_halo_update_begin(halo, values);
+    for (int32_t batch = 0; batch < sweep->last_batch; batch++, first += 2) {
+        if (batch == sweep->border_batch)
+            dw_halo_update_end(halo);
+        dw_flux_stencil_fit_nodes(width, args->stencil, batch, args->values, args->at_nodes);
+        for (int32_t position = first[0], end = first[2]; position < end; position++)
+            DW_WITH_FACE_COUNT(sweep, position, width, find_first_factor, args, position, pending);
+    }
+    dw_halo_update(halo, (dw_array_ref){args->factors, width * sizeof(double)});
 }
 
 /* Collective. A round reads only the last round's factors, so the cells' order does not matter. */
-DW_KERNEL void raise_factors(int width, const dw_mesh *mesh, const kernel_args *args,
-                             int32_t *pending, size_t count, int rounds)
+DW_KERNEL void raise_factors(int width, const kernel_args *args, pending_list pending, int rounds)
 {
+    const dw_mesh *mesh = args->stencil->mesh;
+    pending_cell *cells = pending.cells.items;
+    size_t count = pending.cells.count;
     if (!dw_comm_any(mesh->comm, count > 0))
         return;
     DW_AUTO_FREE bool *may_rise = DW_NEW(bool, count);
-    DW_AUTO_FREE float *raised = dw_reallocate(NULL, count, width * sizeof *raised);
+    DW_AUTO_FREE double *raised = dw_reallocate(NULL, count, width * sizeof *raised);
     for (int round = 0; round < rounds; round++) {
         for (size_t i = 0; i < count; i++)
-            may_rise[i] = DW_WITH_FACE_COUNT(&args->sweep, pending[i], width, find_factors, args,
-                                             pending[i], true, raised + i * width);
+            may_rise[i] = DW_WITH_FACE_COUNT(args->stencil->sweep, cells[i].position, width,
+                                             raise_factor, args, cells[i], raised + i * width);
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
-            memcpy(args->factors + (size_t)args->sweep.face_pass.items[pending[i]] * width,
-                   raised + i * width, width * sizeof *raised);
-            pending[kept] = pending[i];
+            memcpy(args->factors + cell_at(args, cells[i].position) * width, raised + i * width,
+                   width * sizeof(double));
+            cells[kept] = cells[i];
             kept += may_rise[i];
         }
         count = kept;
-        dw_halo_update(mesh->halo, (dw_array_ref){args->factors, width * sizeof(float)});
+        dw_halo_update(mesh->halo, (dw_array_ref){args->factors, width * sizeof(double)});
     }
 }
 
-/* A face's two cells find the same limited flux, to the bit. */
-DW_KERNEL double limited_inflow(face_view face, int lane, float own_factor)
+DW_KERNEL void limit_and_update(int width, const dw_diffusion_operator *diffusion,
+                                const dw_species_block *block, double step_s, int rounds)
 {
-    const float flux = face.inwards * face.fluxes[lane], beyond = face.factors_beyond[lane];
-    return flux * (flux > 0 ? beyond : own_factor);
-}
+    /* Copies on the stack stay in registers. */
+    dw_flux_stencil stencil = diffusion->stencil;
+    const dw_mesh mesh = *stencil.mesh;
+    const dw_sweep sweep = *stencil.sweep;
+    stencil.mesh = &mesh;
+    stencil.sweep = &sweep;
+    const kernel_args args = {&stencil,
+                              diffusion->decays_per_s,
+                              block->cell_work[0],
+                              block->negligible_ppb,
+                              block->node_work,
+                              block->ppb,
+                              block->cell_work[1],
+                              step_s};
 
-/* The first face is left to the last loop. With only doubles, that would take wider vectors than
- * the others, and wait for their stores. */
-DW_KERNEL void update_cell(int width, int face_count, const kernel_args *args, size_t position)
-{
-    const size_t cell = args->sweep.face_pass.items[position];
-    const float *own = args->factors + cell * width;
-    prefetch(width, args, position);
-    double gain[DW_MAX_WIDTH] = {0}, *ppb = args->ppb + cell * width;
-    DW_UNROLLED
-    for (int k = 1; k < face_count; k++) {
-        const face_view face = face_of(width, args, position, k);
-        DW_EACH_LANE (lane, width) {
-            const double inflow = limited_inflow(face, lane, own[lane]);
-            gain[lane] = k > 1 ? gain[lane] + inflow : inflow;
-        }
-    }
-    const face_view first = face_of(width, args, position, 0);
-    const double s_per_m3 = args->step_s / args->volumes_m3[cell];
-    DW_EACH_LANE (lane, width) {
-        const double total = gain[lane] + limited_inflow(first, lane, own[lane]);
-        ppb[lane] = dw_drop_negligible(ppb[lane] + s_per_m3 * args->unit_ppb[lane] * total);
-    }
-}
-
-DW_KERNEL void limit_and_update(int width, const dw_mesh *mesh, kernel_args args, int rounds)
-{
-    DW_AUTO_FREE int32_t *pending = dw_reallocate(NULL, mesh->owned_count, sizeof *pending);
-    const size_t count = find_first_factors(width, mesh, &args, pending);
-    raise_factors(width, mesh, &args, pending, count, rounds);
-    for (int32_t position = 0, owned = mesh->owned_count; position < owned; position++)
-        DW_WITH_FACE_COUNT(&args.sweep, position, width, update_cell, &args, position);
+    const size_t capacity = (size_t)(KEPT_ROWS_PER_CELL * mesh.owned_count) * width;
+    pending_list pending = {.rows = dw_reallocate(NULL, capacity, sizeof(double)),
+                            .capacity = capacity};
+    find_first_factors(width, &args, (dw_array_ref){block->cell_work[0], width * sizeof(double)},
+                       &pending);
+    raise_factors(width, &args, pending, rounds);
+    free(pending.cells.items);
+    free(pending.rows);
+    for (int32_t position = 0; position < mesh.owned_count; position++)
+        DW_WITH_FACE_COUNT(&sweep, position, width, update_cell, &args, position);
 }
 
 DW_VECTOR_PATHS void dw_positivity_limiter_apply(const dw_diffusion_operator *diffusion,
-                                                 const dw_excess *excess, double *ppb,
-                                                 double step_s, int rounds)
+                                                 const dw_species_block *block, double step_s,
+                                                 int rounds)
 {
-    const dw_flux_stencil *stencil = &diffusion->stencil;
-    kernel_args args = {.sweep = *stencil->sweep,
-                        .cell_faces = stencil->cell_faces,
-                        .volumes_m3 = stencil->mesh->volumes_m3,
-                        .decays_per_s = diffusion->decays_per_s,
-                        .fluxes = excess->fluxes,
-                        .factors = excess->in_cells[0],
-                        .stiff_per_s = (float)(STIFF_ABOVE / step_s),
-                        .ppb = ppb,
-                        .step_s = step_s,
-                        .per_s = 1 / step_s};
-    for (int lane = 0; lane < excess->width; lane++) {
-        args.unit_ppb[lane] = excess->unit_ppb[lane];
-        args.per_ppb[lane] = 1 / excess->unit_ppb[lane];
-    }
-    DW_WITH_WIDTH(excess->width, limit_and_update, stencil->mesh, args, rounds);
+    DW_WITH_WIDTH(block->width, limit_and_update, diffusion, block, step_s, rounds);
 }

@@ -6,8 +6,10 @@
 #pragma once
 
 #include "solver/transport/diffusion/diffusion_operator.h"
+#include "solver/transport/kernel/species_block.h"
 
-/* Collective. Advances `ppb` by excess->fluxes, limited, and leaves the factors in in_cells[0].
- * `rounds` is how many cells a flux may pass right through; it passes only through stiff ones. */
-void dw_positivity_limiter_apply(const dw_diffusion_operator *diffusion, const dw_excess *excess,
-                                 double *ppb, double step_s, int rounds);
+/* Collective. Advances the block by the limited fluxes of the values in its cell_work[0], which it
+ * leaves there. `rounds` is how many cells a flux may pass right through; it passes only through
+ * stiff ones. */
+void dw_positivity_limiter_apply(const dw_diffusion_operator *diffusion,
+                                 const dw_species_block *block, double step_s, int rounds);

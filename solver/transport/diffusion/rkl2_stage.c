@@ -7,10 +7,12 @@ typedef struct {
     dw_sweep sweep;
     dw_node_index (*corners)[DW_CORNERS];
     const dw_node_index *other_nodes;
-    const dw_row_entry *entries;
-    const float *at_nodes;
+    const float *across, *node_conductances;
+    const double *volumes_m3, *start;
+    double *at_nodes;
 } kernel_args;
 
+/* Measuring from the cell's own value keeps a uniform field uniform to the bit. */
 DW_KERNEL void apply_row(int width, int face_count, const kernel_args *args, size_t position,
                          size_t first)
 {
@@ -18,28 +20,27 @@ DW_KERNEL void apply_row(int width, int face_count, const kernel_args *args, siz
     const size_t cell = args->sweep.face_pass.items[position];
     const dw_node_index *other_nodes =
         args->other_nodes + dw_sweep_extra_faces(&args->sweep, position);
-    const float *own = stage->values + cell * width;
-    const dw_row_entry *row = args->entries + first;
-    float loss_per_s[DW_MAX_WIDTH] = {0};
+    const double *own = stage->values + cell * width, *start = args->start + cell * width;
+    const float *across = args->across + first, *to_node = args->node_conductances + first;
+    double inflow[DW_MAX_WIDTH] = {0};
     DW_UNROLLED
     for (int i = 0; i < face_count; i++) {
         const size_t node = i < DW_CORNERS ? args->corners[cell][i] : other_nodes[i - DW_CORNERS];
-        const float *beyond = stage->values + (size_t)args->sweep.neighbours[first + i] * width;
-        const float *at_node = args->at_nodes + node * width;
+        const double *beyond = stage->values + (size_t)args->sweep.neighbours[first + i] * width;
+        const double *at_node = args->at_nodes + node * width;
         DW_EACH_LANE (lane, width) {
-            const float part = row[i].neighbour_per_s * (own[lane] - beyond[lane]) +
-                               row[i].node_per_s * (own[lane] - at_node[lane]);
-            loss_per_s[lane] = i ? loss_per_s[lane] + part : part;
+            const double part =
+                across[i] * (beyond[lane] - own[lane]) + to_node[i] * (at_node[lane] - own[lane]);
+            inflow[lane] = i ? inflow[lane] + part : part;
         }
     }
-    dw_sweep_prefetch(width, own, sizeof *own);
-    const float *start = stage->start + cell * width, *older = stage->older + cell * width;
-    DW_EACH_LANE (lane, width) {
-        const float change = stage->of_values * (own[lane] - start[lane]) +
-                             stage->of_older * (older[lane] - start[lane]) -
-                             stage->of_change_s * loss_per_s[lane];
-        stage->next[cell * width + lane] = dw_excess_flush(start[lane] + change);
-    }
+    const double s_per_m3 = stage->of_change_s / args->volumes_m3[cell];
+    const double *older = stage->older + cell * width;
+    dw_sweep_prefetch(width, own);
+    DW_EACH_LANE (lane, width)
+        stage->next[cell * width + lane] =
+            start[lane] + stage->of_values * (own[lane] - start[lane]) +
+            stage->of_older * (older[lane] - start[lane]) + s_per_m3 * inflow[lane];
 }
 
 DW_KERNEL void apply_rows(int width, kernel_args args, size_t batch)
@@ -58,55 +59,42 @@ DW_VECTOR_PATHS static void apply_batch(int width, const kernel_args *args, size
     DW_WITH_WIDTH(width, apply_rows, *args, batch);
 }
 
-/* Unless what the background deposits is restored, it is lost along with the excess. */
-DW_KERNEL void deposit(int width, const dw_flux_stencil *stencil, const dw_excess *excess,
-                       const dw_boundary *boundary, const dw_rkl2_stage *stage)
+DW_KERNEL void deposit(int width, const dw_flux_stencil *stencil, const dw_boundary *boundary,
+                       const dw_rkl2_stage *stage)
 {
-    float depth_m[DW_MAX_WIDTH], background[DW_MAX_WIDTH];
-    for (int lane = 0; lane < width; lane++) {
-        depth_m[lane] = (float)(stage->of_change_s * boundary->dry_m_s[lane]);
-        background[lane] =
-            boundary->restored ? 0 : (float)(excess->background_ppb[lane] / excess->unit_ppb[lane]);
-    }
     const dw_mesh *mesh = stencil->mesh;
+    const double restores = boundary->restored != NULL;
     for (size_t i = 0; i < dw_mesh_ground_count(mesh); i++) {
-        const size_t at = (size_t)mesh->faces[mesh->first_ground_face + i].left * width;
-        const float per_m = (float)stencil->ground_per_m[i];
+        const size_t cell = mesh->faces[mesh->first_ground_face + i].left;
+        const double s_per_m =
+            stage->of_change_s * stencil->ground_areas_m2[i] / mesh->volumes_m3[cell];
         DW_EACH_LANE (lane, width)
-            stage->next[at + lane] -=
-                per_m * depth_m[lane] * (stage->values[at + lane] + background[lane]);
+            stage->next[cell * width + lane] -=
+                s_per_m * boundary->dry_m_s[lane] *
+                (stage->values[cell * width + lane] - restores * boundary->background_ppb[lane]);
     }
-}
-
-static void emit(const dw_excess *excess, const dw_boundary *boundary, const dw_rkl2_stage *stage)
-{
-    const size_t width = excess->width;
-    for (size_t i = 0; i < boundary->source_count; i++)
-        for (size_t lane = 0; lane < width; lane++)
-            stage->next[boundary->source_cells[i] * width + lane] +=
-                (float)(stage->of_change_s * boundary->source_ppb_s[i * boundary->stride + lane] /
-                        excess->unit_ppb[lane]);
 }
 
 DW_VECTOR_PATHS void dw_rkl2_stage_take(const dw_rkl2_stage *stage,
                                         const dw_diffusion_operator *diffusion,
-                                        const dw_excess *excess, const dw_boundary *boundary)
+                                        const dw_species_block *block, const dw_boundary *boundary)
 {
     const dw_flux_stencil *stencil = &diffusion->stencil;
     const dw_mesh *mesh = stencil->mesh;
+    const kernel_args args = {*stage,           *stencil->sweep,
+                              mesh->corners,    diffusion->other_nodes,
+                              stencil->across,  diffusion->node_conductances,
+                              mesh->volumes_m3, block->ppb,
+                              block->node_work};
+    dw_halo_update_begin(mesh->halo, (dw_array_ref){stage->values, block->width * sizeof(double)});
     const dw_sweep *sweep = stencil->sweep;
-    const int width = excess->width;
-    const kernel_args args = {
-        *stage,          *sweep, mesh->corners, diffusion->other_nodes, diffusion->entries,
-        excess->at_nodes};
-    dw_halo_update_begin(mesh->halo, (dw_array_ref){stage->values, width * sizeof(float)});
     for (int32_t batch = 0; batch < sweep->last_batch; batch++) {
         if (batch == sweep->border_batch)
             dw_halo_update_end(mesh->halo);
-        dw_flux_stencil_fit_nodes(width, stencil, batch, stage->values, excess->at_nodes);
-        apply_batch(width, &args, batch);
+        dw_flux_stencil_fit_nodes(block->width, stencil, batch, stage->values, block->node_work);
+        apply_batch(block->width, &args, batch);
     }
     if (boundary->dry_m_s)
-        DW_WITH_WIDTH(width, deposit, stencil, excess, boundary, stage);
-    emit(excess, boundary, stage);
+        DW_WITH_WIDTH(block->width, deposit, stencil, boundary, stage);
+    dw_boundary_emit(boundary, block->width, stage->of_change_s, stage->next);
 }

@@ -23,3 +23,13 @@ typedef struct {
     const double *source_ppb_s; /* [source * stride + lane] */
     size_t source_count;
 } dw_boundary;
+
+/* Adds the emissions of `duration_s` to values[cell * width + lane]. */
+static inline void dw_boundary_emit(const dw_boundary *boundary, size_t width, double duration_s,
+                                    double *values)
+{
+    for (size_t i = 0; i < boundary->source_count; i++)
+        for (size_t lane = 0; lane < width; lane++)
+            values[boundary->source_cells[i] * width + lane] +=
+                duration_s * boundary->source_ppb_s[i * boundary->stride + lane];
+}

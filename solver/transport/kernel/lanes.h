@@ -33,10 +33,8 @@ enum { DW_MAX_WIDTH = 8 };
          ? kernel(width, DW_CORNERS, __VA_ARGS__)                                                  \
          : kernel(width, dw_sweep_face_count(sweep, position), __VA_ARGS__))
 
-#define DW_NEGLIGIBLE_PPB 1e-100
-
 /* Zeroes negative round-off, and tiny values that would decay into slow subnormals. */
 DW_KERNEL double dw_drop_negligible(double ppb)
 {
-    return ppb > DW_NEGLIGIBLE_PPB ? ppb : 0;
+    return ppb > 1e-100 ? ppb : 0;
 }

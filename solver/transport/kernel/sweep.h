@@ -57,9 +57,9 @@ static inline size_t dw_sweep_extra_faces(const dw_sweep *sweep, size_t position
 
 /* Prefetches the values of a cell further on, which the nodes will soon reach. It does not help a
  * single species. */
-DW_KERNEL void dw_sweep_prefetch(int width, const void *entry, size_t value_bytes)
+DW_KERNEL void dw_sweep_prefetch(int width, const double *entry)
 {
     enum { CELLS_AHEAD = 1024 };
     if (width > 1)
-        dw_prefetch(entry, value_bytes * width * CELLS_AHEAD);
+        dw_prefetch(entry, sizeof *entry * width * CELLS_AHEAD);
 }

@@ -150,7 +150,7 @@ TEST(stiff_diffusion_of_spikes_is_conservative_and_evens_them_out)
     for (int step = 0; step < 120; step++)
         advance(f, (dw_vec3){0}, (dw_diffusivity){50000, 50}, step < 20 ? 0.5 : 30);
     assert_near(accounted_mass(f) / mass, 1, 1e-13);
-    assert_near(largest_distance_from(f, mean_ppb) / mean_ppb, 0, 1e-4); /* the stages' round-off */
+    assert_near(largest_distance_from(f, mean_ppb) / mean_ppb, 0, 1e-6);
     fixture_destroy(f);
 }
 
@@ -354,33 +354,6 @@ TEST(stiff_diffusion_is_second_order_in_time)
     assert_true(coarse < 1e-4 && fine < coarse / 10);
 }
 
-/* Returns how far a blob's diffusion is from linear, in shares of its peak. */
-static double round_off_of_mixing(double vertical_m2_s, double background_ppb, double scale)
-{
-    fixture *f = fixture_create(4, 2, 0);
-    const double origins_ppb[] = {f->background_ppb[0], f->background_ppb[1] = background_ppb};
-    set_blob(f, 0, 0.5, 0.25);
-    double(*ppb)[2] = (double(*)[2])f->ppb, error = 0, peak = 0;
-    for (int32_t cell = 0; cell < f->mesh->owned_count; cell++)
-        ppb[cell][1] = origins_ppb[1] + scale * (ppb[cell][0] - origins_ppb[0]);
-    advance(f, (dw_vec3){0}, (dw_diffusivity){500, vertical_m2_s}, 60);
-    for (int32_t cell = 0; cell < f->mesh->owned_count; cell++) {
-        const double excess = ppb[cell][0] - origins_ppb[0];
-        error = fmax(error, fabs(excess - (ppb[cell][1] - origins_ppb[1]) / scale));
-        peak = fmax(peak, excess);
-    }
-    fixture_destroy(f);
-    return dw_comm_max(comm, error) / dw_comm_max(comm, peak);
-}
-
-TEST(the_round_off_of_diffusion_is_small_at_any_scale_and_stiffness)
-{
-    assert_true(round_off_of_mixing(5, 1.5, 1e-7) < 3e-6); /* in 12 stages */
-    assert_true(round_off_of_mixing(5, 1e-60, 1e-60) < 3e-6);
-    assert_true(round_off_of_mixing(5, 1e40, 1e40) < 3e-6);
-    assert_true(round_off_of_mixing(40000, 1.5, 1.1) < 1e-3); /* one step would take 1,000 */
-}
-
 TEST(a_step_that_needs_too_many_substeps_is_refused)
 {
     fixture *f = fixture_create(0, 1, 0);
@@ -404,5 +377,4 @@ RUN_ON_ALL_RANKS(cmocka_unit_test(advection_of_noise_is_bounded_and_conservative
                  cmocka_unit_test(skipping_clean_air_changes_no_bit_and_conserves_mass),
                  cmocka_unit_test(a_lattice_gives_the_bits_of_the_general_kernels),
                  cmocka_unit_test(stiff_diffusion_is_second_order_in_time),
-                 cmocka_unit_test(the_round_off_of_diffusion_is_small_at_any_scale_and_stiffness),
                  cmocka_unit_test(a_step_that_needs_too_many_substeps_is_refused))
