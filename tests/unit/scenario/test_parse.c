@@ -170,7 +170,7 @@ TEST(species_must_exist_and_not_clash)
 {
     static const refusal cases[] = {
         {GRS ", 'background_ppb': {'o3': 1}", "background_ppb.o3", "did you mean \"O3\"?"},
-        {GRS ", 'background_ppb': {'NOx': 1}", "background_ppb.NOx", "not a species"},
+        {GRS ", 'background_ppb': {'NOx': 1}", "background_ppb.NOx", "the sum of NO and NO2"},
         {GRS "," STACK("'rates_kg_h': {'NOX': 1}"), "sources.stack.rates_kg_h.NOX", "\"NOx\"?"},
         {GRS "," STACK("'rates_kg_h': {'ROC': 1}"), "sources.stack.rates_kg_h.ROC", "molar mass"},
         {TRACER ", 'deposition': {'NOx': {}}", "deposition.NOx", "NO and NO2"},
