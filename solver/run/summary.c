@@ -3,7 +3,7 @@
 
 #include <malloc.h>
 #include <math.h>
-#include <sys/resource.h>
+#include <stdio.h>
 
 #include "solver/geo/sun.h"
 #include "solver/run/version.h"
@@ -170,11 +170,19 @@ static json_t *report_warnings(const dw_run *run)
     return warnings;
 }
 
+/* getrusage would count the program that started this one, such as a notebook, if that is larger.
+ */
 static int64_t peak_rss_bytes(void)
 {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return (int64_t)usage.ru_maxrss * 1024;
+    static const char KEY[] = "VmHWM:";
+    FILE *status = fopen("/proc/self/status", "re");
+    int64_t kib = 0;
+    for (char line[256]; status && kib == 0 && fgets(line, sizeof line, status);)
+        if (strncmp(line, KEY, strlen(KEY)) == 0)
+            kib = strtoll(line + strlen(KEY), NULL, 10);
+    if (status)
+        fclose(status);
+    return kib * 1024;
 }
 
 static int64_t heap_bytes(void)

@@ -197,6 +197,8 @@ CASES: dict[Callable[[Path, int], Arguments], int] = {
     listed_receptors: 10000, gmsh_tetrahedra: 30000, journal_entries: 2000,
     aermet_levels: 30000, grib_messages: 500,
     aermap_receptors: 10000, imported_cards: 10000, checkpoint_cells: 100000}
+# Under Valgrind, the child that first reads the file would pass its limit on processor time.
+UNCOUNTED = {grib_messages}
 
 
 def processor_s(arguments: Arguments) -> float:
@@ -228,7 +230,7 @@ def measure() -> None:
         with TemporaryDirectory() as a, TemporaryDirectory() as b, TemporaryDirectory() as c:
             inputs = case(Path(a), FEW), case(Path(b), count), case(Path(c), 10 * count)
             times_s = least_times_s(*inputs)
-            work = growth(count, *map(instructions, inputs))
+            work = ("" if case in UNCOUNTED else
+                    f", {growth(count, *map(instructions, inputs)):.1f} in instructions")
         report(f"{case.__name__.replace('_', ' ')}: {10 * count:,} against {count:,}",
-               f"{growth(count, *times_s):.1f} in time ({times_s[-1]:.2f} s), "
-               f"{work:.1f} in instructions")
+               f"{growth(count, *times_s):.1f} in time ({times_s[-1]:.2f} s){work}")

@@ -152,3 +152,8 @@ def test_a_large_map_keeps_within_the_estimate(tmp_path, keys):
     estimate_bytes = 1e6 * int(re.search(r"memory +up to (\d+) MB", checked)[1])
     used_bytes = run_scenario(vent, tmp_path / "out")["peak_rss_bytes"]
     assert 0.5 * estimate_bytes < used_bytes < estimate_bytes
+
+
+def test_a_runs_peak_memory_is_its_own_and_not_its_callers(tmp_path):
+    ballast = b"1" * 300_000_000
+    assert 1e7 < run_scenario(small_plume(), tmp_path / "out")["peak_rss_bytes"] < len(ballast) / 2
