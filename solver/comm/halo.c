@@ -99,14 +99,16 @@ DW_KERNEL void pack_items(size_t size, const dw_halo *halo, const char *values,
 }
 
 /* The usual sizes, of one double and of a block of eight, are copied without a call. */
-void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer)
+static const char *pack_send_buffer(dw_halo *halo, dw_array_ref field)
 {
+    char *buffer = halo->buffer = dw_reallocate(NULL, halo->sent_count, field.item_size);
     if (field.item_size == sizeof(double))
         pack_items(sizeof(double), halo, field.values, buffer);
     else if (field.item_size == 8 * sizeof(double))
         pack_items(8 * sizeof(double), halo, field.values, buffer);
     else
         pack_items(field.item_size, halo, field.values, buffer);
+    return buffer;
 }
 
 void dw_halo_post(dw_halo *halo, const char *buffer, const dw_shared_window *window)
@@ -126,13 +128,6 @@ void dw_halo_post(dw_halo *halo, const char *buffer, const dw_shared_window *win
     MPI_Type_free(&type);
 }
 
-static const char *pack_send_buffer(dw_halo *halo, dw_array_ref field)
-{
-    halo->buffer = dw_reallocate(NULL, halo->sent_count, field.item_size);
-    dw_halo_pack(halo, field, halo->buffer);
-    return halo->buffer;
-}
-
 void dw_halo_update_begin(dw_halo *halo, dw_array_ref field)
 {
     assert(!halo->copies);
@@ -144,12 +139,13 @@ void dw_halo_update_begin(dw_halo *halo, dw_array_ref field)
     comm->traffic.messages += halo->receiver_count;
     comm->traffic.bytes += (int64_t)(halo->sent_count * field.item_size);
 
+    const char *buffer = pack_send_buffer(halo, field);
     if (comm->size == 1 || comm->halo_transport == DW_HALO_POINT_TO_POINT)
-        dw_halo_post(halo, pack_send_buffer(halo, field), NULL);
+        dw_halo_post(halo, buffer, NULL);
     else if (comm->halo_transport == DW_HALO_NEIGHBOURHOOD)
-        dw_halo_begin_neighbourhood(halo, pack_send_buffer(halo, field));
+        dw_halo_begin_neighbourhood(halo, buffer);
     else
-        dw_halo_begin_shared(halo, field);
+        dw_halo_begin_shared(halo, buffer);
 }
 
 void dw_halo_update_end(dw_halo *halo)

@@ -31,16 +31,13 @@ struct dw_halo {
     int64_t max_sent_on_host; /* -1 until known */
 };
 
-/* Copies the items of `field` that are to be sent, in order, to `buffer`. */
-void dw_halo_pack(const dw_halo *halo, dw_array_ref field, char *buffer);
-
 /* Starts point-to-point messages, from a packed `buffer`, with every peer that is not in `window`.
  * If that is null, it does so with every peer. */
 void dw_halo_post(dw_halo *halo, const char *buffer, const dw_shared_window *window);
 
 /* Each transport starts an update, and leaves in `requests` what is to be waited for. */
 void dw_halo_begin_neighbourhood(dw_halo *halo, const char *buffer);
-void dw_halo_begin_shared(dw_halo *halo, dw_array_ref field);
+void dw_halo_begin_shared(dw_halo *halo, const char *buffer);
 
 /* Once those requests are complete, copies from the ranks on this host. */
 void dw_halo_end_shared(dw_halo *halo);

@@ -104,27 +104,25 @@ static void await(atomic_uint_fast64_t *counter, uint64_t round)
         sched_yield();
 }
 
-char *dw_shared_window_begin(dw_shared_window *window, size_t bytes)
+/* One long copy overwrites whole cache lines without first fetching them from their last reader.
+ * Between cores that share no cache, packing in place takes four times as long. */
+void dw_shared_window_publish(dw_shared_window *window, const void *bytes, size_t size,
+                              size_t most_size)
 {
-    reserve(window, bytes);
+    reserve(window, most_size);
     for (int i = 0; i < window->host_size; i++) {
         if (window->readers[i])
             await(&window->buffers[i]->ended, window->round);
         window->readers[i] = false;
     }
-    window->round++;
-    return window->buffers[window->host_rank]->items;
+    buffer *mine = window->buffers[window->host_rank];
+    memcpy(mine->items, bytes, size);
+    atomic_store_explicit(&mine->published, ++window->round, memory_order_release);
 }
 
 void dw_shared_window_add_reader(dw_shared_window *window, int rank)
 {
     window->readers[window->host_ranks[rank]] = true;
-}
-
-void dw_shared_window_publish(dw_shared_window *window)
-{
-    atomic_store_explicit(&window->buffers[window->host_rank]->published, window->round,
-                          memory_order_release);
 }
 
 const char *dw_shared_window_read(const dw_shared_window *window, int rank)

@@ -1,7 +1,7 @@
 /* An MPI-3 shared-memory window with one send buffer for each rank of a host.
  *
- * The ranks use it in rounds, which all number alike. In a round each rank calls begin, fills its
- * buffer, calls publish, reads any of the others' buffers, and calls end. */
+ * The ranks use it in rounds, which all number alike. In a round each rank publishes its bytes,
+ * reads any of the others', and calls end. */
 #pragma once
 
 #include <mpi.h>
@@ -22,16 +22,15 @@ bool dw_shared_window_has_all(const dw_shared_window *window);
 /* Collective on the host. Returns the greatest of its ranks' values. */
 int64_t dw_shared_window_max(const dw_shared_window *window, int64_t value);
 
-/* Returns this rank's buffer, once its readers have finished with it. It holds at least `bytes`,
- * which must be the same on all ranks of the host. */
-char *dw_shared_window_begin(dw_shared_window *window, size_t bytes);
+/* Begins a round, once the last one's readers have finished. `most_size` is the same on all ranks
+ * of the host, and no `size` is greater. */
+void dw_shared_window_publish(dw_shared_window *window, const void *bytes, size_t size,
+                              size_t most_size);
 
-/* Notes that another rank of this host will read the buffer in this round. */
+/* Notes that another rank of this host reads those bytes. */
 void dw_shared_window_add_reader(dw_shared_window *window, int rank);
 
-void dw_shared_window_publish(dw_shared_window *window);
-
-/* Returns another rank's buffer, once it is published. */
+/* Returns another rank's bytes, once they are published. */
 const char *dw_shared_window_read(const dw_shared_window *window, int rank);
 
 void dw_shared_window_end(dw_shared_window *window);

@@ -82,12 +82,12 @@ static void gather_by_messages(dw_comm *comm, const dw_tasks *tasks, const size_
 
 /* Collective. */
 static void gather_in_window(dw_comm *comm, const dw_tasks *tasks, const size_t *firsts,
-                             size_t most_bytes)
+                             size_t own_bytes, size_t most_bytes)
 {
     dw_shared_window *window = dw_comm_window(comm);
-    tasks->pack(tasks->context, range_of(firsts, comm->rank),
-                dw_shared_window_begin(window, most_bytes));
-    dw_shared_window_publish(window);
+    DW_AUTO_FREE char *bytes = dw_reallocate(NULL, own_bytes, 1);
+    tasks->pack(tasks->context, range_of(firsts, comm->rank), bytes);
+    dw_shared_window_publish(window, bytes, own_bytes, most_bytes);
     for (int rank = 0; rank < comm->size; rank++) {
         if (rank == comm->rank)
             continue;
@@ -108,7 +108,8 @@ static void gather_results(dw_comm *comm, const dw_tasks *tasks, const size_t *f
     if (comm->halo_transport == DW_HALO_SHARED_MEMORY &&
         most_bytes * comm->size <= MOST_WINDOW_BYTES &&
         dw_shared_window_has_all(dw_comm_window(comm)))
-        gather_in_window(comm, tasks, firsts, most_bytes);
+        gather_in_window(comm, tasks, firsts, (size_t)reports[comm->rank].blocks * BLOCK_BYTES,
+                         most_bytes);
     else
         gather_by_messages(comm, tasks, firsts, reports);
 }

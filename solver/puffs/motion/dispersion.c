@@ -12,7 +12,7 @@
 
 /* A train's sub-steps follow one another, so a rank with few other tasks leaves lanes idle. That
  * costs about as much as so many more trains. */
-#define IDLE_LANES 3.0
+#define IDLE_LANES 2.0
 
 /* A train's sub-step costs as much as so many of an old puff's, since it also makes a puff. */
 #define STAGE_COST 1.5
