@@ -56,17 +56,37 @@ static int at_most(int level, int limit)
     return level < limit ? level : limit;
 }
 
+/* Jumps double in a cell twice the size, so above half the threshold a cell is as coarse as it may
+ * be, and so is whatever its contents drift into. */
+static int level_for_jump(const marker *work, dw_cell_index cell, double refine_above)
+{
+    const double jump = work->indicators[cell];
+    const int level = dw_leaf_level(work->state->mesh->leaves[cell]) + (jump > refine_above);
+    return 2 * jump > refine_above ? level : 0;
+}
+
+/* Finds what the puffs need of the cells whose jumps do not ask for the finest level already. */
+static void find_puff_levels(marker *work, double refine_above)
+{
+    const dw_mesh *mesh = work->state->mesh;
+    if (!work->request.ready_puffs)
+        return;
+    DW_AUTO_FREE bool *is_settled = DW_NEW(bool, mesh->owned_count);
+    for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++)
+        is_settled[cell] =
+            level_for_jump(work, cell, refine_above) >= work->request.settings->max_level;
+    free(work->puff_levels);
+    work->puff_levels = dw_puff_remap_levels(&work->state->puffs, work->request.ready_puffs, mesh,
+                                             is_settled, DW_HANDOVER_RESOLUTION);
+}
+
 static void seed_demands(marker *work, thresholds by)
 {
     const dw_mesh *mesh = work->state->mesh;
     const dw_marking_request *request = &work->request;
     const float horizon_s = (float)request->horizon_s;
     for (dw_cell_index cell = 0; cell < mesh->owned_count; cell++) {
-        /* Jumps double in a cell twice the size, so above half the threshold a cell is as coarse as
-         * it may be, and so is whatever its contents drift into. */
-        const double jump = work->indicators[cell];
-        const int level = dw_leaf_level(mesh->leaves[cell]) + (jump > by.refine_above);
-        int needed = 2 * jump > by.refine_above ? level : 0;
+        int needed = level_for_jump(work, cell, by.refine_above);
         if (by.with_points && work->puff_levels && work->puff_levels[cell] > needed)
             needed = (int)work->puff_levels[cell];
         work->demands[cell] =
@@ -240,6 +260,7 @@ static void fit_cell_budget(marker *work)
     enum { BISECTIONS = 12 };
     const dw_adaptation_settings *settings = work->request.settings;
     double too_low = 1e-6, enough = 1.01; /* above every indicator */
+    find_puff_levels(work, INFINITY);
     if (try_thresholds(work, raised_to(settings, enough, true)) > settings->max_cells) {
         try_thresholds(work, raised_to(settings, enough, false));
         return;
@@ -256,14 +277,10 @@ dw_marking dw_marking_create(dw_state *state, dw_marking_request request)
 {
     const dw_adaptation_settings *settings = request.settings;
     dw_state_update_ghosts(state);
-    marker work = {state,
-                   request,
-                   dw_indicators_find(state, &request.indicator),
-                   request.ready_puffs ? dw_puff_remap_levels(&state->puffs, request.ready_puffs,
-                                                              state->mesh, DW_HANDOVER_RESOLUTION)
-                                       : NULL,
-                   DW_NEW(demand, state->mesh->cell_count),
+    marker work = {state, request, dw_indicators_find(state, &request.indicator),
+                   .demands = DW_NEW(demand, state->mesh->cell_count),
                    .marking.targets = DW_NEW(int8_t, state->mesh->cell_count)};
+    find_puff_levels(&work, settings->refine_above);
     work.marking.is_over_budget =
         try_thresholds(&work, raised_to(settings, 0, true)) > settings->max_cells;
     if (work.marking.is_over_budget)

@@ -58,10 +58,10 @@ static dw_puff_cell puff_cell_of(const dw_mesh *mesh, dw_cell_index cell)
                           (size_t)cell};
 }
 
-/* Lists the owned cells that some chosen puff may reach. `sampler` is that of those puffs. An
- * interrupt empties the list. */
+/* Lists the owned cells that some chosen puff may reach, except any that are `skipped`. `sampler`
+ * is that of those puffs. An interrupt empties the list. */
 static dw_puff_cells cells_near(const dw_puffs *puffs, const bool *chosen, dw_puff_sampler *sampler,
-                                const dw_mesh *mesh)
+                                const dw_mesh *mesh, const bool *skipped)
 {
     puff_search search = search_for(puffs, chosen);
     dw_puff_cells near = {0};
@@ -75,7 +75,7 @@ static dw_puff_cells cells_near(const dw_puffs *puffs, const bool *chosen, dw_pu
             if (ancestor > tried && !may_reach(&search, mesh->forest->base, tried = ancestor))
                 cleared = dw_leaf_last(ancestor);
         }
-        if (leaf <= cleared)
+        if (leaf <= cleared || (skipped && skipped[cell]))
             continue;
         if (dw_supervisor_sees_interrupt(mesh->comm)) {
             near.count = 0;
@@ -105,7 +105,7 @@ void dw_puff_remap(const dw_puffs *puffs, const bool *chosen, const dw_mesh *mes
                    double *excess_ppb_m3)
 {
     dw_puff_sampler *sampler = dw_puff_sampler_create(puffs, chosen);
-    DW_AUTO_FREE const dw_puff_cells near = cells_near(puffs, chosen, sampler, mesh);
+    DW_AUTO_FREE const dw_puff_cells near = cells_near(puffs, chosen, sampler, mesh, NULL);
     dw_puff_cells_add(mesh->comm, near, sampler, puffs, puffs->stride, ppb, excess_ppb_m3);
     dw_puff_sampler_destroy(sampler);
 }
@@ -144,11 +144,11 @@ static void find_levels(dw_puff_sampler *sampler, dw_puff_cells cells, const dw_
 }
 
 int8_t *dw_puff_remap_levels(const dw_puffs *puffs, const bool *chosen, const dw_mesh *mesh,
-                             dw_puff_resolution resolution)
+                             const bool *skipped, dw_puff_resolution resolution)
 {
     int8_t *levels = DW_NEW(int8_t, mesh->owned_count);
     dw_puff_sampler *sampler = dw_puff_sampler_create(puffs, chosen);
-    DW_AUTO_FREE const dw_puff_cells near = cells_near(puffs, chosen, sampler, mesh);
+    DW_AUTO_FREE const dw_puff_cells near = cells_near(puffs, chosen, sampler, mesh, skipped);
     find_levels(sampler, near, mesh, resolution, levels);
     dw_puff_sampler_destroy(sampler);
     return levels;

@@ -22,9 +22,9 @@ typedef struct {
 } dw_puff_resolution;
 
 /* Returns a new array of the level at which each owned cell would give the chosen puffs in it that
- * resolution. It is 0 in a cell without any. */
+ * resolution. It is 0 in a cell without any, and in those that are `skipped`, which may be null. */
 int8_t *dw_puff_remap_levels(const dw_puffs *puffs, const bool *chosen, const dw_mesh *mesh,
-                             dw_puff_resolution resolution);
+                             const bool *skipped, dw_puff_resolution resolution);
 
 /* Finds such levels again, for all the puffs, in the cells that are coarser than `levels` says. */
 void dw_puff_remap_revise_levels(const dw_puffs *puffs, const dw_mesh *mesh,

@@ -130,7 +130,7 @@ static dw_state *refine_round_puffs(dw_piece_builder *builder, dw_state *shown,
                                     const dw_puffs *puffs, int64_t max_cells, int max_level)
 {
     const dw_puff_resolution resolution = {1.5, 1};
-    DW_AUTO_FREE int8_t *wanted = dw_puff_remap_levels(puffs, NULL, shown->mesh, resolution);
+    DW_AUTO_FREE int8_t *wanted = dw_puff_remap_levels(puffs, NULL, shown->mesh, NULL, resolution);
     for (;;) {
         DW_AUTO_FREE int8_t *targets = targets_within(shown->mesh, wanted, max_cells, max_level);
         if (!targets)
