@@ -83,10 +83,20 @@ bool dw_supervisor_sees_interrupt(dw_comm *comm)
     return self->has_seen_interrupt;
 }
 
+/* Rank 0 goes on asking while it waits, since the rank with the most work ends only when told. */
+static void await_all_ranks(dw_comm *comm)
+{
+    MPI_Request barrier;
+    MPI_Ibarrier(comm->world, &barrier);
+    for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done;)
+        dw_supervisor_sees_interrupt(comm);
+}
+
 bool dw_supervisor_is_interrupted(dw_comm *comm)
 {
     if (!may_interrupt(comm))
         return false;
+    await_all_ranks(comm);
     /* This reduction is left out of the traffic, which would otherwise depend on the clock. */
     int is_seen = dw_supervisor_sees_interrupt(comm);
     MPI_Allreduce(MPI_IN_PLACE, &is_seen, 1, MPI_INT, MPI_LOR, comm->world);

@@ -31,7 +31,8 @@ void dw_supervisor_forbid_interrupt(dw_comm *comm);
 /* Returns whether this rank has learnt of an interrupt. It is cheap, and stays true once it is. */
 bool dw_supervisor_sees_interrupt(dw_comm *comm);
 
-/* Collective. Returns whether any rank has. */
+/* Collective. Returns whether any rank has. Make it the first collective call after a long loop, so
+ * that rank 0 can interrupt those that are still in it. */
 bool dw_supervisor_is_interrupted(dw_comm *comm);
 
 #define DW_FAIL_INTERRUPTED(error) DW_FAIL(error, DW_INTERRUPTED, "the step was abandoned")

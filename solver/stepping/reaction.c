@@ -295,5 +295,7 @@ dw_status dw_reaction_advance(dw_reaction *reaction, const dw_conditions *condit
     reaction->copies_background = holds_background;
     const dw_status status = react_owned_cells(reaction, conditions, state, budget, error);
     *steps += reaction->accepted_steps;
+    if (dw_supervisor_is_interrupted(state->mesh->comm))
+        return DW_FAIL_INTERRUPTED(error);
     return dw_comm_agree(state->mesh->comm, status, error);
 }
